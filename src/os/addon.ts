@@ -1,0 +1,94 @@
+// The typed face of the C addon in native/. Its functions return a negated errno on failure; `check` throws it.
+
+import { systemError } from './errors.ts';
+import { packagePath, requireOnDemand } from './package.ts';
+
+type Request =
+  | `TC${'GETS2' | 'SETS2' | 'FLSH' | 'XONC' | 'SBRK' | 'SBRKP'}`
+  | `TIOC${'SBRK' | 'CBRK' | 'EXCL' | 'NXCL' | 'GEXCL' | 'OUTQ' | 'INQ' | 'PKT' | 'CONS' | 'GPGRP' | 'GICOUNT'}`
+  | `TIOC${'GWINSZ' | 'SWINSZ' | 'MGET' | 'MBIS' | 'MBIC'}`
+  | `FIO${'CLEX' | 'NBIO'}`;
+type RequestArgument =
+  | `TIOCM_${'DTR' | 'RTS' | 'CTS' | 'DSR' | 'CD' | 'RI'}`
+  | `TIOCPKT_${'FLUSHWRITE' | 'NOSTOP' | 'DOSTOP'}`
+  | `TC${'IFLUSH' | 'OFLUSH' | 'IOFLUSH' | 'OOFF' | 'OON'}`;
+type TermiosFlag =
+  | ('IGNPAR' | 'ISTRIP' | 'ICRNL' | 'IXON' | 'IXANY' | 'IXOFF' | 'IUTF8' | 'OPOST' | 'ECHO' | 'ICANON')
+  | ('CBAUD' | 'CIBAUD' | 'BOTHER' | 'CSIZE' | 'CS5' | 'CS6' | 'CS7' | 'CS8' | 'CSTOPB' | 'CREAD')
+  | ('PARENB' | 'PARODD' | 'CMSPAR' | 'HUPCL' | 'CLOCAL' | 'CRTSCTS')
+  | `V${'INTR' | 'ERASE' | 'MIN' | 'TIME' | 'START' | 'STOP'}`;
+type Constants = Record<Request | RequestArgument | TermiosFlag, number> & Partial<Record<`B${number}`, number>>;
+
+/** An integer, or a typed array that holds the request's structure and receives the answer. */
+export type IoctlArgument = number | NodeJS.TypedArray;
+
+export interface Poller {
+  readonly opaque: unique symbol;
+}
+
+export interface Account {
+  name: string;
+  uid: number;
+  gid: number;
+  home: string;
+}
+
+export interface Credentials {
+  pid: number;
+  uid: number;
+  gid: number;
+}
+
+interface Addon {
+  constants: Constants;
+
+  ioctl(fd: number, request: number, argument: IoctlArgument): number;
+  ioctlInThread(fd: number, request: number, argument: IoctlArgument): Promise<number> | number;
+  openInThread(path: string, flags: number): Promise<number> | number;
+  closeInThread(fd: number): Promise<number> | number;
+  write(fd: number, bytes: Uint8Array): number;
+  tryLock(fd: number): number;
+  unlock(fd: number): number;
+  duplicate(fd: number): number;
+
+  createPoller(onReady: () => void): Poller | number;
+  armPoller(poller: Poller, armed: 0 | 1): void;
+  watch(poller: Poller, fd: number, wanted: number): number;
+  harvest(poller: Poller, arena: Uint8Array, records: Int32Array): number;
+
+  peerCredentials(fd: number): Credentials | number;
+  sendDatagram(path: string, bytes: Uint8Array, passedFd: number): number;
+
+  findAccount(nameOrUid: string | number): Account | undefined;
+  findGroup(nameOrGid: string | number): { name: string; gid: number } | undefined;
+  groupsOf(name: string, primaryGid: number): number[];
+}
+
+export const addon = requireOnDemand(packagePath('build/Release/ttyplex.node')) as Addon;
+export const C = addon.constants;
+
+export function check(result: number): number;
+export function check<T extends object>(result: T | number): T;
+export function check(result: object | number): object | number {
+  if (typeof result === 'number' && result < 0) throw systemError(result);
+  return result;
+}
+
+/** For requests that the kernel answers without asking a device. */
+export function ioctl(fd: number, request: Request, argument: IoctlArgument = 0): void {
+  check(addon.ioctl(fd, C[request], argument));
+}
+
+/** For requests that may wait on a device. The caller keeps `fd` open until the promise settles. */
+export async function ioctlInThread(fd: number, request: Request, argument: IoctlArgument = 0): Promise<void> {
+  check(await addon.ioctlInThread(fd, C[request], argument));
+}
+
+export async function openInThread(path: string, flags: number): Promise<number> {
+  return check(await addon.openInThread(path, flags));
+}
+
+/** Linux releases the descriptor even when close reports an error, so there is none to report. */
+export async function closeInThread(fd: number): Promise<void> {
+  await addon.closeInThread(fd);
+}

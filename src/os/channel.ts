@@ -1,0 +1,164 @@
+// A non-blocking descriptor served by the pump. Reading goes on while writes are stalled, a hang-up is reported once
+// and after the last byte, and nothing is polled in a loop. The owner opens and closes the descriptor.
+
+import { readSync } from 'node:fs';
+import { constants } from 'node:os';
+import { addon } from './addon.ts';
+import { type Member, type PumpSet, patientSet, promptSet, Watch } from './pump.ts';
+
+export interface ChannelEvents {
+  /** `bytes` is valid only during the call. */
+  data(bytes: Buffer): void;
+  /** End of file, hang-up or a read error. The channel has stopped. */
+  end(): void;
+  /** The kernel has taken everything, after a `write` that returned false. */
+  drained?(): void;
+  /** A status byte from a pty master. Having this handler declares that the master is in packet mode. */
+  status?(status: number): void;
+}
+
+/** A patient channel that gathers this much in one rest is too fast to be left waiting. */
+const HURRY_BYTES = 2048;
+const HURRY_MS = 1000;
+/** Bounds `readRemaining` when something keeps writing. A pty holds far less. */
+const MAX_REMAINING_READS = 256;
+
+export class Channel implements Member {
+  private readonly unsent: Uint8Array[] = [];
+  private unsentBytes = 0;
+  private set: PumpSet | undefined;
+  private wanted = 0;
+  private paused = false;
+  private patient = false;
+  private hurry: NodeJS.Timeout | undefined;
+  private stopped = false;
+
+  constructor(
+    readonly fd: number,
+    private readonly events: ChannelEvents,
+  ) {
+    this.update();
+  }
+
+  /** Bytes that the kernel has not taken yet. */
+  get backlog(): number {
+    return this.unsentBytes;
+  }
+
+  /** Takes all of `bytes`. False means that some are held here, and the caller should wait for `drained`. */
+  write(bytes: Uint8Array): boolean {
+    if (this.stopped) return true;
+    const taken = this.unsentBytes === 0 ? this.offer(bytes) : 0;
+    if (taken === bytes.length) return true;
+    this.unsent.push(Buffer.from(bytes.subarray(taken)));
+    this.unsentBytes += bytes.length - taken;
+    this.update();
+    return false;
+  }
+
+  /** Drops the backlog. A writer that was waiting gets its `drained`. */
+  discard(): void {
+    if (this.unsentBytes === 0) return;
+    this.unsent.length = 0;
+    this.unsentBytes = 0;
+    this.update();
+    this.events.drained?.();
+  }
+
+  setPaused(paused: boolean): void {
+    this.paused = paused;
+    this.update();
+  }
+
+  /** Lets input gather for a moment before it is read, which is cheaper when nobody waits for it. */
+  setPatient(patient: boolean): void {
+    this.patient = patient;
+    this.update();
+  }
+
+  /** Delivers what the kernel already holds, even when paused. */
+  readRemaining(): void {
+    const buffer = Buffer.allocUnsafe(4097);
+    const header = this.events.status ? 1 : 0;
+    for (let reads = 0; reads < MAX_REMAINING_READS && !this.stopped; reads++) {
+      const count = readOrZero(this.fd, buffer);
+      if (count === 0) return;
+      if (count > header) this.events.data(buffer.subarray(header, count));
+    }
+  }
+
+  /** Ends all events, and must precede closing the descriptor. */
+  stop(): void {
+    this.stopped = true;
+    this.unsent.length = 0;
+    this.unsentBytes = 0;
+    clearTimeout(this.hurry);
+    this.update();
+  }
+
+  onData(bytes: Buffer): void {
+    if (this.stopped) return;
+    if (this.patient && bytes.length >= HURRY_BYTES) this.hurryForAWhile();
+    this.events.data(bytes);
+  }
+
+  onStatus(status: number): void {
+    if (!this.stopped) this.events.status?.(status);
+  }
+
+  onEnd(): void {
+    if (this.stopped) return;
+    this.stop();
+    this.events.end();
+  }
+
+  onWritable(): void {
+    if (this.unsentBytes === 0) return;
+    for (let first = this.unsent[0]; first; first = this.unsent[0]) {
+      const taken = this.offer(first);
+      this.unsentBytes -= taken;
+      if (taken < first.length) {
+        this.unsent[0] = first.subarray(taken);
+        return;
+      }
+      this.unsent.shift();
+    }
+    this.update();
+    this.events.drained?.();
+  }
+
+  /** After a write error the bytes have nowhere to go. The read side reports the hang-up. */
+  private offer(bytes: Uint8Array): number {
+    const result = addon.write(this.fd, bytes);
+    if (result >= 0) return result;
+    return result === -constants.errno.EAGAIN ? 0 : bytes.length;
+  }
+
+  private hurryForAWhile(): void {
+    this.hurry ??= setTimeout(() => {
+      this.hurry = undefined;
+      this.update();
+    }, HURRY_MS).unref();
+    this.hurry.refresh();
+    this.update();
+  }
+
+  private update(): void {
+    const wanted = this.stopped ? 0 : (this.paused ? 0 : Watch.Read) | (this.unsentBytes > 0 ? Watch.Write : 0);
+    const canWait = this.patient && !this.hurry && this.unsentBytes === 0;
+    const set = wanted === 0 ? undefined : canWait ? patientSet : promptSet;
+    if (set === this.set && wanted === this.wanted) return;
+    if (set !== this.set) this.set?.forget(this.fd);
+    this.set = set;
+    this.wanted = wanted;
+    set?.watch(this.fd, this, wanted | (this.events.status ? Watch.Packets : 0));
+  }
+}
+
+function readOrZero(fd: number, buffer: Buffer): number {
+  try {
+    return readSync(fd, buffer);
+  } catch {
+    return 0;
+  }
+}

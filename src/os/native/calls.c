@@ -1,0 +1,179 @@
+/*
+ * Plain system calls on descriptors.
+ *
+ * A driver can hold an open, an ioctl or a close for many seconds. Each such call therefore gets a thread of its own:
+ * in libuv's pool of four, a few stuck ports would stall every other port and all file I/O.
+ */
+#include "addon.h"
+
+#include <fcntl.h>
+#include <limits.h>
+#include <pthread.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+/* An ioctl's structure passes through a block of this size, so a short array cannot be overrun. */
+enum { BLOCK_SIZE = 256, THREAD_STACK_SIZE = 256 * 1024 };
+
+struct call {
+  enum { CALL_OPEN, CALL_IOCTL, CALL_CLOSE } kind;
+  int fd;
+  unsigned long request; /* or the flags of an open */
+  long integer;
+  size_t block_size; /* 0 when the ioctl takes `integer` */
+  _Alignas(8) uint8_t block[BLOCK_SIZE];
+  char path[PATH_MAX];
+  int result;
+  napi_ref array;
+  napi_deferred deferred;
+  napi_threadsafe_function finish;
+};
+
+static void perform(struct call *call) {
+  int result = 0;
+  do {
+    switch (call->kind) {
+      case CALL_OPEN: result = open(call->path, (int)call->request | O_CLOEXEC); break;
+      case CALL_IOCTL: result = ioctl(call->fd, call->request, call->block_size ? (long)call->block : call->integer); break;
+      case CALL_CLOSE: result = close(call->fd); break;
+    }
+  } while (result < 0 && errno == EINTR && call->kind != CALL_CLOSE);
+  call->result = result < 0 ? -errno : result;
+}
+
+static void read_ioctl_arguments(napi_env env, napi_value args[3], struct call *call) {
+  struct span array = to_span(env, args[2]);
+  call->kind = CALL_IOCTL;
+  call->fd = to_integer(env, args[0]);
+  call->request = to_integer(env, args[1]);
+  call->block_size = array.size < BLOCK_SIZE ? array.size : BLOCK_SIZE;
+  if (call->block_size) memcpy(call->block, array.data, call->block_size);
+  else call->integer = to_integer(env, args[2]);
+}
+
+static void copy_block_back(napi_env env, napi_value array, const struct call *call) {
+  struct span span = to_span(env, array);
+  if (call->block_size && span.size >= call->block_size) memcpy(span.data, call->block, call->block_size);
+}
+
+static void settle(napi_env env, napi_value unused_function, void *unused_context, void *data) {
+  (void)unused_function, (void)unused_context;
+  struct call *call = data;
+  if (env) {
+    if (call->array) {
+      napi_value array;
+      napi_get_reference_value(env, call->array, &array);
+      copy_block_back(env, array, call);
+      napi_delete_reference(env, call->array);
+    }
+    napi_resolve_deferred(env, call->deferred, from_integer(env, call->result));
+  }
+  free(call);
+}
+
+static void report(struct call *call) {
+  napi_threadsafe_function finish = call->finish;
+  if (napi_call_threadsafe_function(finish, call, napi_tsfn_nonblocking) == napi_ok)
+    napi_release_threadsafe_function(finish, napi_tsfn_release);
+}
+
+static void *run_thread(void *call) {
+  /* A signal delivered here would cut a break short. */
+  sigset_t all;
+  sigfillset(&all);
+  pthread_sigmask(SIG_BLOCK, &all, NULL);
+  perform(call);
+  report(call);
+  return NULL;
+}
+
+static napi_value start_thread(napi_env env, const struct call *prepared) {
+  struct call *call = malloc(sizeof *call);
+  if (!call) return from_integer(env, -ENOMEM);
+  *call = *prepared;
+
+  napi_value promise;
+  napi_create_promise(env, &call->deferred, &promise);
+  napi_create_threadsafe_function(env, NULL, NULL, from_string(env, "ttyplex"), 0, 1, NULL, NULL, NULL, settle,
+                                  &call->finish);
+  pthread_t thread;
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
+  pthread_attr_setstacksize(&attributes, THREAD_STACK_SIZE);
+  int error = pthread_create(&thread, &attributes, run_thread, call);
+  pthread_attr_destroy(&attributes);
+  if (error) {
+    call->result = -error;
+    report(call);
+  }
+  return promise;
+}
+
+FUNCTION(js_ioctl) {
+  ARGUMENTS(3);
+  struct call call = {0};
+  read_ioctl_arguments(env, args, &call);
+  perform(&call);
+  copy_block_back(env, args[2], &call);
+  return from_integer(env, call.result);
+}
+
+FUNCTION(js_ioctl_in_thread) {
+  ARGUMENTS(3);
+  struct call call = {0};
+  read_ioctl_arguments(env, args, &call);
+  if (call.block_size) napi_create_reference(env, args[2], 1, &call.array);
+  return start_thread(env, &call);
+}
+
+FUNCTION(js_open_in_thread) {
+  ARGUMENTS(2);
+  struct call call = {.kind = CALL_OPEN, .request = to_integer(env, args[1])};
+  if (!to_string(env, args[0], call.path, sizeof call.path)) return from_integer(env, -ENAMETOOLONG);
+  return start_thread(env, &call);
+}
+
+FUNCTION(js_close_in_thread) {
+  ARGUMENTS(1);
+  return start_thread(env, &(struct call){.kind = CALL_CLOSE, .fd = to_integer(env, args[0])});
+}
+
+FUNCTION(js_write) {
+  ARGUMENTS(2);
+  struct span bytes = to_span(env, args[1]);
+  ssize_t written;
+  do written = write(to_integer(env, args[0]), bytes.data, bytes.size);
+  while (written < 0 && errno == EINTR);
+  return from_result(env, written);
+}
+
+FUNCTION(js_try_lock) {
+  ARGUMENTS(1);
+  return from_result(env, flock(to_integer(env, args[0]), LOCK_EX | LOCK_NB));
+}
+
+FUNCTION(js_unlock) {
+  ARGUMENTS(1);
+  return from_result(env, flock(to_integer(env, args[0]), LOCK_UN));
+}
+
+FUNCTION(js_duplicate) {
+  ARGUMENTS(1);
+  return from_result(env, fcntl(to_integer(env, args[0]), F_DUPFD_CLOEXEC, 3));
+}
+
+void export_calls(napi_env env, napi_value exports) {
+  EXPORT("ioctl", js_ioctl);
+  EXPORT("ioctlInThread", js_ioctl_in_thread);
+  EXPORT("openInThread", js_open_in_thread);
+  EXPORT("closeInThread", js_close_in_thread);
+  EXPORT("write", js_write);
+  EXPORT("tryLock", js_try_lock);
+  EXPORT("unlock", js_unlock);
+  EXPORT("duplicate", js_duplicate);
+}

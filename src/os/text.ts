@@ -1,0 +1,65 @@
+// Text that may hold raw bytes.
+//
+// Commands work on strings, yet `stuff "\377"` must send exactly one byte. A byte from 0x80 up that is not part of a
+// character travels as the lone surrogate U+DC00 plus its value, which no real text contains.
+
+import { isUtf8 } from 'node:buffer';
+
+const RAW_BASE = 0xdc00;
+const RAW_BYTES = /[\udc80-\udcff]/u;
+
+export function rawByte(byte: number): string {
+  return String.fromCharCode(byte < 0x80 ? byte : RAW_BASE + byte);
+}
+
+/** The byte that a code point stands for, if it is a raw one. */
+export function byteOfRaw(code: number): number | undefined {
+  return code >= RAW_BASE + 0x80 && code <= RAW_BASE + 0xff ? code - RAW_BASE : undefined;
+}
+
+/** Decodes UTF-8, keeping whatever is not UTF-8 as raw bytes. `bytesOfText` is its exact inverse. */
+export function textOfBytes(bytes: Uint8Array): string {
+  const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  if (isUtf8(buffer)) return buffer.toString();
+  let text = '';
+  for (let at = 0; at < buffer.length; ) {
+    const lead = buffer[at]!;
+    const sequence = buffer.subarray(at, at + (lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2));
+    const isCharacter = lead >= 0xc2 && sequence.length > 1 && isUtf8(sequence);
+    text += isCharacter ? sequence.toString() : rawByte(lead);
+    at += isCharacter ? sequence.length : 1;
+  }
+  return text;
+}
+
+export function bytesOfText(text: string): Buffer {
+  if (!RAW_BYTES.test(text)) return Buffer.from(text);
+  return Buffer.concat(
+    Array.from(text, (character) => {
+      const byte = byteOfRaw(character.codePointAt(0)!);
+      return byte === undefined ? Buffer.from(character) : Buffer.of(byte);
+    }),
+  );
+}
+
+/** Decodes a file saved as UTF-8 or UTF-16, with or without a byte-order mark, or else as Latin-1. */
+export function decodeText(bytes: Buffer): string {
+  const order = utf16Order(bytes);
+  const text = order ? new TextDecoder(order).decode(bytes) : bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
+  return text.replace(/^\ufeff/, '');
+}
+
+/** Without a mark, UTF-16 shows in the NUL beside the first character, which in a config file is ASCII. */
+function utf16Order([first, second]: Buffer): 'utf-16le' | 'utf-16be' | undefined {
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
+  return undefined;
+}
+
+/** Makes text safe to print anywhere: controls in caret notation, other unprintable bytes in octal. */
+export function printable(text: string): string {
+  return text.replace(/[\x00-\x1f\x7f-\x9f\udc80-\udcff]/gu, (character) => {
+    const code = character.charCodeAt(0) & 0xff;
+    return code < 0x80 ? `^${String.fromCharCode(code ^ 0x40)}` : `\\${code.toString(8)}`;
+  });
+}
