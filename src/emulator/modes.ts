@@ -1,0 +1,17 @@
+export type MouseTracking = 0 | 9 | 1000 | 1002 | 1003;
+
+/** The modes that a program sets, at their power-on values. */
+export class Modes {
+  insert = false;
+  newline = false;
+  origin = false;
+  wrap = true;
+  reverseVideo = false;
+  cursorVisible = true;
+  cursorVeryVisible = false;
+  applicationCursor = false;
+  applicationKeypad = false;
+  bracketedPaste = false;
+  mouse: MouseTracking = 0;
+  sgrMouse = false;
+}

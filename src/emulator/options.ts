@@ -1,0 +1,40 @@
+import type { Encoding } from './encodings.ts';
+
+/** What the user has chosen for a window. The emulator reads these as it goes, so a change applies at once. */
+export interface EmulatorOptions {
+  encoding: Encoding;
+  /** Bytes 0x80 to 0x9F are controls, in encodings that leave them free. */
+  c1: boolean;
+  /** Bytes from 0xA0 up come from the right-hand ISO 2022 slot. */
+  gr: boolean;
+  /** Erasing uses the current background colour. */
+  bce: boolean;
+  /** The wrap mode after a reset. */
+  wrap: boolean;
+  /** The character sets after a reset, as the `charset` command writes them. */
+  charset: string;
+  altscreen: boolean;
+  compacthist: boolean;
+  cjkwidth: boolean;
+  /** The `screen` terminfo entries use SGR 3 for standout, where all others mean italics. */
+  italics: boolean;
+}
+
+/** What a program can ask of the world outside its window. */
+export interface EmulatorHost {
+  /** An answer to a query, for the program. */
+  reply(text: string): void;
+  bell(visual: boolean): void;
+  title(text: string): void;
+  hardstatus(text: string): void;
+  message(text: string, toEveryone: boolean): void;
+  /** A device control string, meant for the real terminal. */
+  deviceControl(bytes: Uint8Array): void;
+  /** OSC 83: a command line to run. */
+  command(line: string): void;
+  /** Bytes for the printer, valid only during the call. `undefined` ends the job. */
+  print(bytes: Uint8Array | undefined): void;
+  requestSize(cols: number, rows: number): void;
+  /** The whole screen was erased. */
+  cleared(): void;
+}

@@ -1,0 +1,216 @@
+// Every escape sequence that the emulator acts on, by its spelling after ESC or CSI. Any other is ignored.
+
+import type { Modes, MouseTracking } from './modes.ts';
+import type { EmulatorHost } from './options.ts';
+import { type Params, type Parser, sequenceId } from './parser.ts';
+import type { Screen } from './screen.ts';
+
+export interface Machine {
+  readonly screen: Screen;
+  readonly parser: Parser;
+  readonly host: EmulatorHost;
+}
+
+/** A VT100 with the advanced video option. */
+const IDENTITY = '\x1b[?1;2c';
+/** Type 83 is how programs recognise Screen; the number after it is the release whose behaviour they can expect. */
+const SECONDARY_IDENTITY = '\x1b[>83;40900;0c';
+
+function byId<Handler>(handlers: Record<string, Handler>): ReadonlyMap<number, Handler> {
+  return new Map(Object.entries(handlers).map(([spelling, handler]) => [sequenceId(spelling), handler]));
+}
+
+export const ESCAPES = byId<(machine: Machine) => void>({
+  D: ({ screen }) => screen.index(),
+  E: ({ screen }) => {
+    screen.index();
+    screen.carriageReturn();
+  },
+  M: ({ screen }) => screen.reverseIndex(),
+  H: ({ screen }) => screen.setTabStop(true),
+  Z: ({ host }) => host.reply(IDENTITY),
+  '7': ({ screen }) => screen.saveCursor(),
+  '8': ({ screen }) => screen.restoreCursor(),
+  c: ({ screen, host }) => {
+    screen.useAlternate(false, false);
+    screen.reset();
+    screen.clear();
+    screen.place(0, 0);
+    host.cleared();
+  },
+  g: ({ host }) => host.bell(true),
+  '=': ({ screen }) => setFlag(screen, 'applicationKeypad', true),
+  '>': ({ screen }) => setFlag(screen, 'applicationKeypad', false),
+  '#8': ({ screen }) => screen.fillWithEs(),
+  n: ({ screen }) => screen.charsets.shiftLeft(2),
+  o: ({ screen }) => screen.charsets.shiftLeft(3),
+  N: ({ screen }) => screen.charsets.shiftOnce(2),
+  O: ({ screen }) => screen.charsets.shiftOnce(3),
+  '~': ({ screen }) => screen.charsets.shiftRight(1),
+  '}': ({ screen }) => screen.charsets.shiftRight(2),
+  '|': ({ screen }) => screen.charsets.shiftRight(3),
+});
+
+type CsiHandler = (machine: Machine, params: Params) => void;
+
+const address: CsiHandler = ({ screen }, params) => screen.address(params.get(1, 1) - 1, params.get(0, 1) - 1);
+const toColumn: CsiHandler = ({ screen }, params) => screen.place(params.get(0, 1) - 1, screen.y);
+const scrollDown: CsiHandler = ({ screen }, params) => screen.scrollDown(params.get(0, 1));
+
+function toStartOfRow(direction: 1 | -1): CsiHandler {
+  return ({ screen }, params) => {
+    screen.moveRows(direction * params.get(0, 1));
+    screen.carriageReturn();
+  };
+}
+
+const eraseInDisplay: CsiHandler = ({ screen, host }, params) => {
+  const part = params.get(0);
+  const fromHome = screen.x === 0 && screen.y === 0 && !screen.wrapPending;
+  if (part === 2 || (part === 0 && fromHome)) {
+    screen.clear();
+    host.cleared();
+  } else if (part === 0) {
+    screen.eraseToRight();
+    screen.eraseRows(screen.y + 1, screen.grid.height);
+  } else if (part === 1) {
+    screen.eraseRows(0, screen.y);
+    screen.eraseToLeft();
+  }
+};
+
+const eraseInLine: CsiHandler = ({ screen }, params) => {
+  const part = params.get(0);
+  if (part === 0) screen.eraseToRight();
+  else if (part === 1) screen.eraseToLeft();
+  else if (part === 2) screen.eraseRows(screen.y, screen.y + 1);
+};
+
+type Flag = { [Name in keyof Modes]: Modes[Name] extends boolean ? Name : never }[keyof Modes];
+type ModeHandler = (machine: Machine, on: boolean) => void;
+
+function setFlag(screen: Screen, name: Flag, on: boolean): void {
+  screen.modes[name] = on;
+}
+
+function flag(name: Flag): ModeHandler {
+  return ({ screen }, on) => setFlag(screen, name, on);
+}
+
+function mouse(tracking: MouseTracking): ModeHandler {
+  return ({ screen }, on) => {
+    screen.modes.mouse = on ? tracking : 0;
+  };
+}
+
+function alternateScreen(keepCursor: boolean): ModeHandler {
+  return ({ screen }, on) => {
+    if (screen.options.altscreen || !on) screen.useAlternate(on, keepCursor);
+  };
+}
+
+const ANSI_MODES: Record<number, ModeHandler | undefined> = {
+  4: flag('insert'),
+  20: flag('newline'),
+  34: ({ screen }, on) => setFlag(screen, 'cursorVeryVisible', !on),
+};
+
+const DEC_MODES: Record<number, ModeHandler | undefined> = {
+  1: flag('applicationCursor'),
+  3: ({ screen, host }, on) => {
+    screen.setRegion(0, screen.grid.height - 1);
+    screen.clear();
+    screen.place(0, 0);
+    host.requestSize(on ? 132 : 80, screen.grid.height);
+  },
+  5: flag('reverseVideo'),
+  6: ({ screen }, on) => {
+    screen.modes.origin = on;
+    screen.address(0, 0);
+  },
+  7: ({ screen }, on) => {
+    screen.modes.wrap = on;
+    screen.wrapPending &&= on;
+  },
+  9: mouse(9),
+  25: flag('cursorVisible'),
+  47: alternateScreen(false),
+  1000: mouse(1000),
+  1002: mouse(1002),
+  1003: mouse(1003),
+  1006: flag('sgrMouse'),
+  1047: alternateScreen(false),
+  1048: ({ screen }, on) => (on ? screen.saveCursor() : screen.restoreCursor()),
+  1049: alternateScreen(true),
+  2004: flag('bracketedPaste'),
+};
+
+function setModes(table: typeof DEC_MODES, on: boolean): CsiHandler {
+  return (machine, params) => {
+    for (let i = 0; i < params.length; i++) table[params.get(i)]?.(machine, on);
+  };
+}
+
+export const CONTROL_SEQUENCES = byId<CsiHandler>({
+  A: ({ screen }, params) => screen.moveRows(-params.get(0, 1)),
+  B: ({ screen }, params) => screen.moveRows(params.get(0, 1)),
+  C: ({ screen }, params) => screen.place(screen.x + params.get(0, 1), screen.y),
+  D: ({ screen }, params) => screen.place(screen.x - params.get(0, 1), screen.y),
+  E: toStartOfRow(1),
+  F: toStartOfRow(-1),
+  G: toColumn,
+  '`': toColumn,
+  d: ({ screen }, params) => screen.address(screen.x, params.get(0, 1) - 1),
+  H: address,
+  f: address,
+  I: ({ screen }, params) => screen.tab(params.get(0, 1)),
+  Z: ({ screen }, params) => screen.tab(-params.get(0, 1)),
+  s: ({ screen }) => screen.saveCursor(),
+  u: ({ screen }) => screen.restoreCursor(),
+
+  J: eraseInDisplay,
+  K: eraseInLine,
+  X: ({ screen }, params) => screen.eraseCharacters(params.get(0, 1)),
+  L: ({ screen }, params) => screen.insertLines(params.get(0, 1)),
+  M: ({ screen }, params) => screen.deleteLines(params.get(0, 1)),
+  '@': ({ screen }, params) => screen.insertCharacters(params.get(0, 1)),
+  P: ({ screen }, params) => screen.deleteCharacters(params.get(0, 1)),
+  S: ({ screen }, params) => screen.scrollUp(params.get(0, 1)),
+  T: scrollDown,
+  '^': scrollDown,
+
+  r: ({ screen }, params) => screen.setRegion(params.get(0, 1) - 1, params.get(1, screen.grid.height) - 1),
+  g: ({ screen }, params) => {
+    if (params.get(0) === 0) screen.setTabStop(false);
+    else if (params.get(0) === 3) screen.clearTabStops();
+  },
+  h: setModes(ANSI_MODES, true),
+  l: setModes(ANSI_MODES, false),
+  '?h': setModes(DEC_MODES, true),
+  '?l': setModes(DEC_MODES, false),
+  '!p': ({ screen }) => screen.reset(),
+  p: ({ screen }, params) => {
+    if (params.get(0) === 6 || params.get(0) === 7) setFlag(screen, 'cursorVisible', params.get(0) === 7);
+  },
+  i: ({ parser }, params) => {
+    if (params.get(0) === 5) parser.startPrinter();
+  },
+  t: ({ screen, host }, params) => {
+    if (params.get(0) === 8) host.requestSize(params.get(2, screen.grid.width), params.get(1, screen.grid.height));
+  },
+
+  c: ({ host }, params) => {
+    if (params.get(0) === 0) host.reply(IDENTITY);
+  },
+  '>c': ({ host }, params) => {
+    if (params.get(0) === 0) host.reply(SECONDARY_IDENTITY);
+  },
+  x: ({ host }, params) => {
+    if (params.get(0) <= 1) host.reply(`\x1b[${params.get(0) + 2};1;1;112;112;1;0x`);
+  },
+  n: ({ screen, host }, params) => {
+    const row = screen.y - (screen.modes.origin ? screen.top : 0);
+    if (params.get(0) === 5) host.reply('\x1b[0n');
+    else if (params.get(0) === 6) host.reply(`\x1b[${row + 1};${screen.x + 1}R`);
+  },
+});
