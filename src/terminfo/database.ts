@@ -1,0 +1,49 @@
+// Finds a terminal type in the places that ncurses searches.
+
+import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { describeError, UserError } from '../os/errors.ts';
+import { type Entry, parseCompiled } from './entry.ts';
+
+type Environment = Record<string, string | undefined>;
+
+const SYSTEM_FOLDERS = ['/etc/terminfo', '/lib/terminfo', '/usr/share/terminfo', '/usr/lib/terminfo'];
+const MAX_ENTRY_BYTES = 65536;
+
+function findFile(type: string, env: Environment): string | undefined {
+  if (!/^[\w+][\w+.-]*$/.test(type)) return undefined;
+  const folders = [
+    env.TERMINFO,
+    env.HOME && join(env.HOME, '.terminfo'),
+    ...(env.TERMINFO_DIRS ?? '').split(':'),
+    ...SYSTEM_FOLDERS,
+  ];
+  return folders
+    .flatMap((folder) =>
+      folder ? [type[0]!, type.charCodeAt(0).toString(16)].map((initial) => join(folder, initial, type)) : [],
+    )
+    .find(isEntryFile);
+}
+
+function isEntryFile(path: string): boolean {
+  try {
+    const stats = statSync(path);
+    return stats.isFile() && stats.size <= MAX_ENTRY_BYTES;
+  } catch {
+    return false;
+  }
+}
+
+export function isInstalled(type: string, env: Environment): boolean {
+  return findFile(type, env) !== undefined;
+}
+
+export function loadEntry(type: string, env: Environment): Entry {
+  const path = findFile(type, env);
+  if (!path) throw new UserError(`cannot find terminal type '${type}' in terminfo; set TERM, or install ncurses-term`);
+  try {
+    return parseCompiled(readFileSync(path));
+  } catch (error) {
+    throw new UserError(`cannot read ${path}: ${describeError(error)}`);
+  }
+}
