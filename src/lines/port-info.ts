@@ -1,0 +1,27 @@
+import type { ModemLines, PortControl } from './line.ts';
+import { describeFraming, type LineSettings } from './settings.ts';
+
+/**
+ * Screen's notation: "!" before a low line, parentheses around one that the port ignores, and braces around them all
+ * under clocal. RI shows only while it rings.
+ */
+export function describeModemLines(lines: ModemLines, { clocal, crtscts }: LineSettings): string {
+  const level = (name: keyof ModemLines) => `${lines[name] ? '' : '!'}${name.toUpperCase()}`;
+  const ignoredIf = (ignored: boolean, text: string) => (ignored ? `(${text})` : text);
+  const parts = [
+    level('rts'),
+    ignoredIf(!crtscts, level('cts')),
+    level('dtr'),
+    level('dsr'),
+    ignoredIf(clocal, level('cd')),
+  ];
+  if (lines.ri) parts.push('RI');
+  return clocal ? `{${parts.join(' ')}}` : parts.join(' ');
+}
+
+/** A port's part of `info`: "115200 8N1 {RTS (CTS) DTR DSR (CD)}". */
+export async function describePort(port: PortControl): Promise<string> {
+  const lines = await port.modemLines();
+  const settings = port.settings();
+  return describeFraming(settings) + (lines ? ` ${describeModemLines(lines, settings)}` : '');
+}

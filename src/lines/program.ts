@@ -1,0 +1,121 @@
+// A program on a pty of its own.
+
+import { closeSync, statSync } from 'node:fs';
+import { C, ioctl } from '../os/addon.ts';
+import { Channel } from '../os/channel.ts';
+import { failedTo, UserError } from '../os/errors.ts';
+import { findProgram } from '../os/files.ts';
+import { type Environment, forkOnPty } from '../os/pty.ts';
+import { type Size, writeSize } from '../os/termios.ts';
+import type { Line, LineEvents } from './line.ts';
+
+export interface ProgramOptions {
+  /** A leading dash on the first word asks for a login shell. */
+  command: readonly string[];
+  env: Environment;
+  cwd: string;
+  size: Size;
+  utf8: boolean;
+}
+
+export class ProgramLine implements Line {
+  readonly kind = 'program';
+  readonly canWait = true;
+  readonly name: string;
+  readonly pid: number;
+  /** The pty's master; valid until `close`. */
+  readonly fd: number;
+  private channel: Channel | undefined;
+  private events: LineEvents | undefined;
+  private exited = false;
+  private closed = false;
+
+  /** Call `start` in the same turn of the loop, so that no exit is missed. */
+  constructor({ command: [word = '', ...args], env, cwd, size, utf8 }: ProgramOptions) {
+    if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory())
+      throw new UserError(`cannot start in ${cwd}: no such directory`);
+    const isLogin = word.startsWith('-');
+    const program = isLogin ? word.slice(1) : word;
+    const file = findProgram(program, env.PATH, cwd);
+    if (!file) throw new UserError(`Cannot exec '${program}': no such program, or it is not executable`);
+    const argv = [isLogin ? `-${program.split('/').pop()}` : word, ...args];
+    try {
+      ({
+        master: this.fd,
+        pid: this.pid,
+        path: this.name,
+      } = forkOnPty({ file, argv, env, cwd, size, utf8 }, (status) => this.onExit(status)));
+    } catch (error) {
+      throw failedTo(`start ${program}`)(error);
+    }
+    ioctl(this.fd, 'TIOCPKT', Int32Array.of(1));
+  }
+
+  get unsent(): number {
+    return this.channel?.backlog ?? 0;
+  }
+
+  start(events: LineEvents): void {
+    this.events = events;
+    this.channel = new Channel(this.fd, {
+      data: (bytes) => events.data(bytes),
+      drained: () => events.drained(),
+      status: (status) => {
+        if (status & (C.TIOCPKT_DOSTOP | C.TIOCPKT_NOSTOP)) events.flow((status & C.TIOCPKT_DOSTOP) !== 0);
+      },
+      // A program may close its terminal and run on. The line ends when the program does.
+      end: () => events.drained(),
+    });
+  }
+
+  write(bytes: Uint8Array): boolean {
+    return this.channel?.write(bytes) ?? true;
+  }
+
+  discardOutput(): void {
+    this.channel?.discard();
+  }
+
+  /** Linux delivers nothing for a break on a pty. */
+  async sendBreak(): Promise<void> {}
+
+  resize(size: Size): void {
+    if (!this.closed) writeSize(this.fd, size);
+  }
+
+  setPaused(paused: boolean): void {
+    this.channel?.setPaused(paused);
+  }
+
+  /** A program blocks while its output waits, so it is always read promptly. */
+  setWatched(): void {}
+
+  async describe(): Promise<string> {
+    return '';
+  }
+
+  /** Closing the master hangs the terminal up, which sends SIGHUP to the program. */
+  async close(): Promise<void> {
+    if (this.closed) return;
+    this.closed = true;
+    this.channel?.stop();
+    closeSync(this.fd);
+    if (!this.exited) this.hangUpEarly();
+  }
+
+  /** A child that has not yet taken the pty as its terminal would miss the hang-up. */
+  private hangUpEarly(): void {
+    try {
+      process.kill(this.pid, 'SIGHUP');
+    } catch {
+      // It has exited, or become another user's, in which case the hang-up reaches it.
+    }
+  }
+
+  private onExit(status: number): void {
+    this.exited = true;
+    if (this.closed) return;
+    this.channel?.readRemaining();
+    this.events?.end({ status });
+  }
+}

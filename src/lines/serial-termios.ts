@@ -1,0 +1,49 @@
+// Line settings to and from the kernel's termios.
+
+import { C } from '../os/addon.ts';
+import type { FlagField, Termios } from '../os/termios.ts';
+import { type DataBits, describeFlag, type LineSettings, SWITCHES, type Switch } from './settings.ts';
+
+const BITS: Record<Switch, [FlagField, number]> = {
+  ixon: ['iflag', C.IXON],
+  ixoff: ['iflag', C.IXOFF],
+  ixany: ['iflag', C.IXANY],
+  istrip: ['iflag', C.ISTRIP],
+  parenb: ['cflag', C.PARENB],
+  parodd: ['cflag', C.PARODD],
+  cmspar: ['cflag', C.CMSPAR],
+  cstopb: ['cflag', C.CSTOPB],
+  crtscts: ['cflag', C.CRTSCTS],
+  clocal: ['cflag', C.CLOCAL],
+  hupcl: ['cflag', C.HUPCL],
+};
+const SIZES = [C.CS5, C.CS6, C.CS7, C.CS8];
+
+/** A driver reports the speed that its divisor gives. Within this, the far end cannot tell the difference. */
+const BAUD_TOLERANCE = 0.02;
+
+export function settingsOf(termios: Termios): LineSettings {
+  const switches = Object.fromEntries(SWITCHES.map((name) => [name, termios.get(...BITS[name]) !== 0]));
+  const bits = (5 + SIZES.indexOf(termios.get('cflag', C.CSIZE))) as DataBits;
+  return { ...(switches as Record<Switch, boolean>), bits, baud: termios.baud };
+}
+
+export function withSettings(original: Termios, changes: Partial<LineSettings>): Termios {
+  const termios = original.clone();
+  if (changes.baud !== undefined) termios.baud = changes.baud;
+  if (changes.bits !== undefined) termios.set('cflag', C.CSIZE, SIZES[changes.bits - 5]!);
+  for (const name of SWITCHES) {
+    const on = changes[name];
+    if (on !== undefined) termios.set(...BITS[name], on);
+  }
+  return termios;
+}
+
+/** The changes that a port did not take, each with what it has instead. */
+export function refusals(changes: Partial<LineSettings>, actual: LineSettings): string[] {
+  const wasTaken = (name: keyof LineSettings) =>
+    name === 'baud' ? Math.abs(actual.baud / changes.baud! - 1) <= BAUD_TOLERANCE : actual[name] === changes[name];
+  return (Object.keys(changes) as (keyof LineSettings)[])
+    .filter((name) => !wasTaken(name))
+    .map((name) => `${describeFlag(name, changes)} (it has ${describeFlag(name, actual)})`);
+}

@@ -1,0 +1,98 @@
+// Serial settings, and the way people write them: `115200,8n1`, `9600 7E1`, `19200,cs7,parenb,-ixon`.
+
+import { UserError } from '../os/errors.ts';
+
+export const SWITCHES = [
+  'ixon',
+  'ixoff',
+  'ixany',
+  'istrip',
+  'parenb',
+  'parodd',
+  'cmspar',
+  'cstopb',
+  'crtscts',
+  'clocal',
+  'hupcl',
+] as const;
+
+export type Switch = (typeof SWITCHES)[number];
+export type DataBits = 5 | 6 | 7 | 8;
+export type LineSettings = Record<Switch, boolean> & { baud: number; bits: DataBits };
+
+/** What a line gets unless its flags say otherwise. Speed and framing stay as the driver has them. */
+export const OPENING_SETTINGS: Partial<LineSettings> = {
+  clocal: true,
+  hupcl: false,
+  crtscts: false,
+  ixon: false,
+  ixoff: false,
+  ixany: false,
+  istrip: false,
+};
+
+export const PARITIES = {
+  N: { parenb: false, parodd: false, cmspar: false },
+  E: { parenb: true, parodd: false, cmspar: false },
+  O: { parenb: true, parodd: true, cmspar: false },
+  M: { parenb: true, parodd: true, cmspar: true },
+  S: { parenb: true, parodd: false, cmspar: true },
+} as const;
+
+export type Parity = keyof typeof PARITIES;
+
+const MAX_BAUD = 100_000_000;
+
+export function parseFlags(words: readonly string[]): Partial<LineSettings> {
+  const flags = words.flatMap((word) => word.split(/[,\s]+/)).filter(Boolean);
+  return Object.assign({}, ...flags.map(parseFlag));
+}
+
+function parseFlag(written: string): Partial<LineSettings> {
+  const flag = written.toLowerCase();
+  if (/^\d+$/.test(flag)) {
+    const baud = Number(flag);
+    if (baud < 1 || baud > MAX_BAUD) throw new UserError(`${written} is not a usable speed (1 to ${MAX_BAUD} baud)`);
+    return { baud };
+  }
+  if (/^cs[5-8]$/.test(flag)) return { bits: Number(flag[2]) as DataBits };
+
+  const framing = /^([5-8])-?([neoms])-?([12])$/.exec(flag);
+  if (framing) {
+    return {
+      bits: Number(framing[1]) as DataBits,
+      ...PARITIES[framing[2]!.toUpperCase() as Parity],
+      cstopb: framing[3] === '2',
+    };
+  }
+
+  const name = SWITCHES.find((candidate) => flag === candidate || flag === `-${candidate}`);
+  if (name) return { [name]: flag === name };
+  throw new UserError(`unknown line flag '${written}' (use a speed, 8n1, cs5 to cs8, or [-]${SWITCHES.join('|')})`);
+}
+
+export function parityOf({ parenb, parodd, cmspar }: LineSettings): Parity {
+  if (!parenb) return 'N';
+  if (cmspar) return parodd ? 'M' : 'S';
+  return parodd ? 'O' : 'E';
+}
+
+/** "115200 8N1" */
+export function describeFraming(settings: LineSettings): string {
+  return `${settings.baud} ${settings.bits}${parityOf(settings)}${settings.cstopb ? 2 : 1}`;
+}
+
+/** As flags that `parseFlags` reads back: the speed, the framing, and each switch that is not at its opening value. */
+export function describeSettings(settings: LineSettings): string {
+  const unusual = SWITCHES.filter((name) => name in OPENING_SETTINGS && settings[name] !== OPENING_SETTINGS[name]);
+  return [...describeFraming(settings).split(' '), ...unusual.map((name) => describeFlag(name, settings))].join(',');
+}
+
+export function describeFlag(name: keyof LineSettings, settings: Partial<LineSettings>): string {
+  if (name === 'baud') return `${settings.baud} baud`;
+  return name === 'bits' ? `cs${settings.bits}` : `${settings[name] ? '' : '-'}${name}`;
+}
+
+export function bitsPerCharacter({ bits, parenb, cstopb }: LineSettings): number {
+  return 1 + bits + Number(parenb) + (cstopb ? 2 : 1);
+}
