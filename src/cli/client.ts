@@ -1,0 +1,87 @@
+// The client's end of a connection to a daemon.
+
+import { readFileSync, writeSync } from 'node:fs';
+import { connect as connectSocket, type Socket } from 'node:net';
+import { Connection, type Message } from '../daemon/connection.ts';
+import { type Done, PROTOCOL_VERSION, type Response } from '../daemon/protocol.ts';
+import { socketAddress } from '../daemon/socket-folder.ts';
+import { describeError, UserError } from '../os/errors.ts';
+import { packagePath, requireOnDemand } from '../os/package.ts';
+import { bytesOfText, textOfBytes } from '../os/text.ts';
+
+export type DaemonConnection = Connection<Response, Message>;
+
+export const LOST: Done = { type: 'done', status: 1, message: 'ttyplex: the session went away' };
+
+export function connect(path: string): Promise<DaemonConnection> {
+  return new Promise((resolve, reject) => {
+    const socket = connectSocket(socketAddress(path), () => resolve(new Connection(socket))).once('error', reject);
+  });
+}
+
+/** Starts a daemon in a session of its own, joined to this process by a socket pair. */
+export function spawnDaemon(): DaemonConnection {
+  const { spawn } = requireOnDemand('node:child_process') as typeof import('node:child_process');
+  const child = spawn(process.execPath, [packagePath('dist/daemon.cjs')], {
+    detached: true,
+    stdio: ['ignore', 'ignore', 'ignore', 'pipe'],
+  });
+  child.unref();
+  return new Connection(child.stdio[3] as Socket);
+}
+
+/** Sends a request, hands over each response, and resolves with the last. */
+export function ask<Request extends Message>(
+  connection: DaemonConnection,
+  request: Request,
+  onResponse: (response: Response) => void = printResponse,
+): Promise<Done> {
+  return new Promise((resolve) => {
+    connection.onMessage = (response) => (response.type === 'done' ? resolve(response) : onResponse(response));
+    connection.onClose(() => resolve(LOST));
+    connection.send({ ...request, version: PROTOCOL_VERSION } as Message);
+  });
+}
+
+/** Setting up process.stdout costs more than the rest of a short command. A closed or hung-up output is no error. */
+export function print(fd: 1 | 2, text: string): void {
+  const bytes = bytesOfText(text);
+  for (let at = 0; at < bytes.length; ) {
+    try {
+      at += writeSync(fd, bytes, at);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') return;
+    }
+  }
+}
+
+export function printResponse(response: Response): void {
+  if (response.type === 'stdout') print(1, response.text);
+  if (response.type === 'stderr') print(2, `${response.text}\n`);
+}
+
+/** Prints the last message, and returns the exit status. */
+export function conclude({ status, message }: Done): number {
+  if (message) print(status === 0 ? 1 : 2, `${message}\n`);
+  return status;
+}
+
+/** Node replaces bytes that are not UTF-8, and `-X stuff` must send them as they are. */
+export function programArguments(): string[] {
+  const args = process.argv.slice(2);
+  if (!args.some((arg) => arg.includes('\ufffd'))) return args;
+  return textOfBytes(readFileSync('/proc/self/cmdline'))
+    .split('\0')
+    .slice(-args.length - 1, -1);
+}
+
+/** Runs a program's main function, and exits with its status or with one line for its error. */
+export function runProgram(name: string, main: () => Promise<number | undefined>): void {
+  main().then(
+    (status) => status !== undefined && process.exit(status),
+    (error) => {
+      print(2, `${name}: ${error instanceof UserError ? error.message : (error?.stack ?? describeError(error))}\n`);
+      process.exit(1);
+    },
+  );
+}

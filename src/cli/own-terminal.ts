@@ -1,0 +1,71 @@
+// The terminal that this process runs on.
+
+import { constants, openSync, readlinkSync } from 'node:fs';
+import { isatty } from 'node:tty';
+import type { TerminalDescription } from '../daemon/protocol.ts';
+import { ASCII, LATIN1, localeEncoding } from '../emulator/encodings.ts';
+import { C, ioctl } from '../os/addon.ts';
+import { UserError } from '../os/errors.ts';
+import { isPty, readSize, type Size, Termios } from '../os/termios.ts';
+import { Capabilities } from '../terminfo/capabilities.ts';
+import { loadEntry } from '../terminfo/database.ts';
+import type { Entry } from '../terminfo/entry.ts';
+
+const STDIN = 0;
+
+export function terminalName(): string {
+  return readlinkSync(`/proc/self/fd/${STDIN}`);
+}
+
+/** The kernel's size if it has one, else the environment's, else terminfo's. A serial line carries none. */
+export function terminalSize(entry: Entry, env = process.env): Size {
+  const { cols, rows } = readSize(STDIN);
+  return {
+    cols: cols || Number(env.COLUMNS) || entry.numbers.cols || 80,
+    rows: rows || Number(env.LINES) || entry.numbers.lines || 24,
+  };
+}
+
+/** A pty's speed means nothing, and neither does a virtual console's, so only a UART's is believed. */
+function wireSpeed(env = process.env): number | undefined {
+  const stated = env.TTYPLEX_SPEED;
+  if (stated && !/^[1-9]\d*$/.test(stated))
+    throw new UserError(`TTYPLEX_SPEED must be a speed in baud, not '${stated}'`);
+  if (stated) return Number(stated);
+  const isUart = !isPty(STDIN) && !/^\/dev\/(tty\d*|hvc\d+)$/.test(terminalName());
+  return (isUart && Termios.read(STDIN).baud) || undefined;
+}
+
+export function describeTerminal(
+  overrides: { encoding?: string | undefined } = {},
+  env = process.env,
+): TerminalDescription {
+  if (!isatty(STDIN)) throw new UserError('Must be connected to a terminal.');
+  if (!env.TERM) throw new UserError('TERM is not set; set it to the type of this terminal');
+  const entry = loadEntry(env.TERM, env);
+  new Capabilities(entry, undefined).requireUsable();
+  const sevenBit = Termios.read(STDIN).get('cflag', C.CSIZE) !== C.CS8;
+  return {
+    name: terminalName(),
+    entry,
+    size: terminalSize(entry),
+    encoding: overrides.encoding ?? (sevenBit ? ASCII : (localeEncoding(env) ?? LATIN1)).name,
+    trueColor:
+      /^(truecolor|24bit)$/.test(env.COLORTERM ?? '') || entry.booleans.Tc === true || entry.booleans.RGB === true,
+    baud: wireSpeed(),
+    sevenBit,
+  };
+}
+
+/**
+ * A non-blocking descriptor for the terminal. The shell shares standard input's blocking mode, so the device is
+ * opened anew where that is allowed; after `su` it may not be.
+ */
+export function openTerminal(): { fd: number; release(): void } {
+  try {
+    return { fd: openSync(terminalName(), constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK), release() {} };
+  } catch {
+    ioctl(STDIN, 'FIONBIO', Int32Array.of(1));
+    return { fd: STDIN, release: () => ioctl(STDIN, 'FIONBIO', Int32Array.of(0)) };
+  }
+}

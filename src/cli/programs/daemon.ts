@@ -1,0 +1,21 @@
+// A session's daemon. Its starter holds the other end of descriptor 3, and sends the start request there.
+
+import { Socket } from 'node:net';
+import type { ClientConnection } from '../../daemon/client-display.ts';
+import { Connection, type Message } from '../../daemon/connection.ts';
+import type { StartRequest } from '../../daemon/protocol.ts';
+import { startSession } from '../../daemon/start.ts';
+import { ioctl } from '../../os/addon.ts';
+
+export { startSession };
+
+const STARTER_FD = 3;
+
+if (require.main === module) {
+  ioctl(STARTER_FD, 'FIOCLEX');
+  const connection: ClientConnection = new Connection(new Socket({ fd: STARTER_FD }));
+  connection.onMessage = (request: Message) => {
+    connection.onMessage = () => {};
+    void startSession(request as StartRequest, connection);
+  };
+}

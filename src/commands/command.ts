@@ -1,0 +1,77 @@
+// A command is one declaration. Checking, rights, help and the reference manual all come from it.
+
+import { homedir } from 'node:os';
+import { resolve } from 'node:path';
+import type { Actor, Right } from '../session/access.ts';
+import type { Display } from '../session/display.ts';
+import type { Outcome } from '../session/outcome.ts';
+import type { Session } from '../session/session.ts';
+import type { Window } from '../session/window.ts';
+import type { Arguments } from './arguments.ts';
+import type { Interpreter } from './interpreter.ts';
+
+/** `key` follows the command character, `keymap` is a `bindkey`, `remote` is -X, `query` is -Q, and `device` is OSC 83. */
+export type Origin = 'key' | 'keymap' | 'prompt' | 'file' | 'remote' | 'query' | 'device';
+
+/** Who runs a command, and from where. */
+export interface Caller extends Actor {
+  readonly session: Session;
+  readonly interpreter: Interpreter;
+  readonly origin: Origin;
+  /** Set by -p and `at`. Without it, each command gets the window that is current when it runs. */
+  readonly pinned?: Window | undefined;
+  /** How many commands this one is nested in. */
+  readonly depth: number;
+  /** The file being read, and the line in it. */
+  readonly source?: { path: string; line: number } | undefined;
+  /** Where relative paths start, if not in the session's folder. */
+  readonly cwd?: string | undefined;
+  /** Shows an answer or a confirmation. */
+  say(text: string): void;
+  /** Shows an error that does not end the caller's work, such as a bad line in a file. */
+  warn(text: string): void;
+}
+
+export type Needs = 'session' | 'window' | 'display' | 'window and display';
+
+export type Context<N extends Needs = 'session'> = Caller & {
+  readonly window: N extends 'window' | 'window and display' ? Window : Window | undefined;
+  readonly display: N extends 'display' | 'window and display' ? Display : Display | undefined;
+};
+
+export interface Declaration<N extends Needs, Parsed> {
+  name: string;
+  aliases?: readonly string[];
+  /** The arguments, as the manual shows them. */
+  usage: string;
+  /** One or two sentences for help and the manual. */
+  summary: string;
+  needs: N;
+  right: Right;
+  /** Reads the arguments and does nothing else, so that a file can be checked without running it. */
+  parse?(args: Arguments): Parsed;
+  /** Fails by throwing a UserError. */
+  run(context: Context<N>, parsed: Parsed): Outcome;
+}
+
+export type Command = Declaration<Needs, unknown>;
+
+export function command<N extends Needs, Parsed = undefined>(declaration: Declaration<N, Parsed>): Command {
+  return declaration;
+}
+
+/** Related commands, which make one section of the manual. */
+export interface Family {
+  title: string;
+  commands: readonly Command[];
+  /** Subscribes the family's features to a new session's events. */
+  install?(session: Session, interpreter: Interpreter): void;
+}
+
+/** Resolves a path that a user wrote, with `~` for the home folder. */
+export function userPath({ session, cwd }: Caller, path: string, base = cwd ?? session.cwd): string {
+  return resolve(
+    base,
+    path.replace(/^~(?=\/|$)/, () => session.env.HOME ?? homedir()),
+  );
+}

@@ -1,0 +1,33 @@
+import type { Family } from './command.ts';
+import { characterFamily } from './families/characters.ts';
+import { copyFamily } from './families/copy.ts';
+import { flowFamily } from './families/flow.ts';
+import { informationFamily } from './families/information.ts';
+import { keyFamily } from './families/keys.ts';
+import { loggingFamily } from './families/logging.ts';
+import { multiuserFamily } from './families/multiuser.ts';
+import { scriptingFamily } from './families/scripting.ts';
+import { serialFamily } from './families/serial.ts';
+import { sessionFamily } from './families/sessions.ts';
+import { subprocessFamily } from './families/subprocesses.ts';
+import { termcapFamily } from './families/termcap.ts';
+import { terminalFamily } from './families/terminals.ts';
+import { windowFamily } from './families/windows.ts';
+
+/** The commands of every session, in the order of the manual. */
+export const FAMILIES: readonly Family[] = [
+  windowFamily,
+  serialFamily,
+  sessionFamily,
+  copyFamily,
+  keyFamily,
+  scriptingFamily,
+  informationFamily,
+  loggingFamily,
+  subprocessFamily,
+  flowFamily,
+  characterFamily,
+  terminalFamily,
+  termcapFamily,
+  multiuserFamily,
+];

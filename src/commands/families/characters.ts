@@ -1,0 +1,6 @@
+import type { Family } from '../command.ts';
+
+export const characterFamily: Family = {
+  title: 'Characters and encodings',
+  commands: [],
+};

@@ -1,0 +1,6 @@
+import type { Family } from '../command.ts';
+
+export const copyFamily: Family = {
+  title: 'Copy and paste',
+  commands: [],
+};

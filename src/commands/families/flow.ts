@@ -1,0 +1,6 @@
+import type { Family } from '../command.ts';
+
+export const flowFamily: Family = {
+  title: 'Flow control',
+  commands: [],
+};

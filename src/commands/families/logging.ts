@@ -1,0 +1,99 @@
+import { encodeText } from '../../emulator/encodings.ts';
+import { Row } from '../../emulator/row.ts';
+import { writeBytes } from '../../os/files.ts';
+import { installLogging, logOf, timeStampsOf } from '../../session/features/logging.ts';
+import type { Window } from '../../session/window.ts';
+import { command, type Family, userPath } from '../command.ts';
+
+/** One line of text for each row, without trailing blanks. */
+export function pictureOf(window: Window, withHistory = false): string {
+  const { grid } = window.emulator.screen;
+  const scratch = new Row(grid.width);
+  const first = withHistory ? 0 : grid.history.length;
+  return Array.from({ length: grid.lineCount - first }, (_, i) => `${grid.line(first + i, scratch).text()}\n`).join('');
+}
+
+export const loggingFamily: Family = {
+  title: 'Logs and hardcopies',
+  install: installLogging,
+  commands: [
+    command({
+      name: 'hardcopy',
+      usage: '[-h] [FILE]',
+      summary: 'Writes the window, and with -h its scrollback, to FILE or to hardcopy.NUMBER.',
+      needs: 'window',
+      right: 'admin',
+      parse: (args) => ({ withHistory: args.flag('-h'), name: args.optionalWord() }),
+      async run(context, { withHistory, name }) {
+        const { window, session } = context;
+        const { hardcopyAppend, hardcopyDir } = session.settings;
+        const path =
+          name === undefined ? userPath(context, `hardcopy.${window.number}`, hardcopyDir) : userPath(context, name);
+        const rule = hardcopyAppend ? `>${'='.repeat(Math.max(0, window.size.cols - 2))}<\n` : '';
+        const writing = writeBytes(
+          path,
+          encodeText(rule + pictureOf(window, withHistory), window.settings.encoding),
+          hardcopyAppend ? 'append' : 'replace',
+        );
+        session.finishBeforeExit(writing.catch(() => {}));
+        await writing;
+        context.say(
+          `Screen image ${hardcopyAppend ? 'appended' : 'written'} to "${name ?? `hardcopy.${window.number}`}".`,
+        );
+      },
+    }),
+    command({
+      name: 'log',
+      usage: '[on|off]',
+      summary: "Appends the window's output to the log file, byte for byte.",
+      needs: 'window',
+      right: 'admin',
+      parse: (args) => args.optionalOnOff(),
+      async run({ window, session, say }, wanted) {
+        const log = logOf(window);
+        const { path } = log;
+        window.configure({ log: wanted ?? !window.settings.log });
+        if (window.settings.log) {
+          await log.start();
+          say(`Logging to "${log.path}".`);
+        } else if (path) {
+          await session.settled();
+          say(`Logfile "${path}" closed.`);
+        }
+      },
+    }),
+    command({
+      name: 'logfile',
+      usage: '[NAME | flush SECONDS]',
+      summary: 'Names the log files; `%` escapes apply. Logs are written within a second, whatever `flush` allows.',
+      needs: 'session',
+      right: 'admin',
+      parse: (args) =>
+        args.count === 2 && args.flag('flush') ? { flush: args.seconds() } : { name: args.optionalWord() },
+      run({ session, say }, { name, flush }) {
+        if (name) session.settings.logFile = name.replace(/^~(?=\/)/, () => session.env.HOME ?? '~');
+        say(
+          flush === undefined ? `logfile is '${session.settings.logFile}'` : 'logs are always written within a second',
+        );
+      },
+    }),
+    command({
+      name: 'logtstamp',
+      usage: '[on|off | after [SECONDS] | string [TEXT]]',
+      summary: 'Stamps the log with the time when output pauses for SECONDS (120), and again when it resumes.',
+      needs: 'session',
+      right: 'admin',
+      parse(args) {
+        if (args.flag('after')) return { afterSeconds: args.optional(() => args.seconds()) };
+        return args.flag('string') ? { template: args.optionalWord() } : { on: args.optionalOnOff() };
+      },
+      run({ session, say }, change) {
+        const stamps = timeStampsOf(session);
+        if ('on' in change) stamps.on = change.on ?? !stamps.on;
+        stamps.afterSeconds = change.afterSeconds ?? stamps.afterSeconds;
+        stamps.template = change.template ?? stamps.template;
+        say(`timestamps are ${stamps.on ? 'on' : 'off'}, after ${stamps.afterSeconds} seconds: '${stamps.template}'`);
+      },
+    }),
+  ],
+};

@@ -1,0 +1,6 @@
+import type { Family } from '../command.ts';
+
+export const multiuserFamily: Family = {
+  title: 'Several users',
+  commands: [],
+};

@@ -1,0 +1,6 @@
+import type { Family } from '../command.ts';
+
+export const subprocessFamily: Family = {
+  title: 'Subprocesses and file transfer',
+  commands: [],
+};

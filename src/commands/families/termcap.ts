@@ -1,0 +1,6 @@
+import type { Family } from '../command.ts';
+
+export const termcapFamily: Family = {
+  title: 'Terminal capabilities',
+  commands: [],
+};

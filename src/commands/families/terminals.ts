@@ -1,0 +1,6 @@
+import type { Family } from '../command.ts';
+
+export const terminalFamily: Family = {
+  title: 'Physical terminals',
+  commands: [],
+};

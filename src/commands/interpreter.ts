@@ -1,0 +1,104 @@
+// Runs commands. Every route to a command ends in `run`, which is where rights are checked.
+
+import { UserError } from '../os/errors.ts';
+import { readLines } from '../os/files.ts';
+import type { Actor } from '../session/access.ts';
+import type { Action } from '../session/bindings.ts';
+import { inSequence, type Outcome, orElse } from '../session/outcome.ts';
+import type { Session } from '../session/session.ts';
+import type { Window } from '../session/window.ts';
+import { STRINGS } from '../terminfo/names.ts';
+import type { Caller, Context, Needs, Origin } from './command.ts';
+import { splitWords, type Variables } from './language.ts';
+import { type CommandTable, MAX_NESTING } from './table.ts';
+
+/** A key that runs itself through `process` or `eval` twice over would otherwise branch for ever. */
+const MAX_COMMANDS_AT_ONCE = 100_000;
+
+export class Interpreter {
+  private running = 0;
+  private sinceIdle = 0;
+
+  constructor(
+    readonly session: Session,
+    readonly table: CommandTable,
+  ) {}
+
+  /** A caller whose messages go to the actor's display, if there is one. */
+  callerFor({ user, display }: Actor, origin: Origin): Caller {
+    const show = (text: string) => display?.messages.show(text);
+    return { session: this.session, interpreter: this, user, display, origin, depth: 0, say: show, warn: show };
+  }
+
+  variablesFor({ display }: Pick<Caller, 'display'>): Variables {
+    const { session } = this;
+    const terminal = display?.terminal;
+    const own = new Map(
+      Object.entries({
+        TERM: terminal?.caps.name,
+        COLUMNS: terminal?.size.cols,
+        LINES: terminal?.size.rows,
+        PID: process.pid,
+        PWD: session.cwd,
+        STY: session.id,
+      }),
+    );
+    return {
+      variable: (name) =>
+        own.get(name)?.toString() ?? (Object.hasOwn(session.env, name) ? session.env[name] : undefined),
+      capability: (name) => terminal?.caps.get(STRINGS.find(([, termcap]) => termcap === name)?.[0] ?? ''),
+    };
+  }
+
+  run(caller: Caller, action: Action): Outcome {
+    if (action.length === 0) return;
+    if (this.running === 0) this.sinceIdle = 0;
+    if (Math.max(caller.depth, this.running) >= MAX_NESTING || ++this.sinceIdle > MAX_COMMANDS_AT_ONCE) {
+      throw new UserError('commands are nested too deeply');
+    }
+    const { command, parsed, hidesErrors, hidesMessages } = this.table.parse(action, this.variablesFor(caller));
+    const perform = () => {
+      if (!this.session.access.mayRun(caller.user, command))
+        throw new UserError(`${command.name}: permission denied (user ${caller.user.name})`);
+      const context: Context<Needs> = {
+        ...caller,
+        display: caller.display?.isOpen ? caller.display : undefined,
+        window: this.currentWindow(caller),
+        depth: caller.depth + 1,
+        say: hidesMessages ? () => {} : caller.say,
+      };
+      if (command.needs.includes('window') && !context.window) throw new UserError(`${command.name}: window required`);
+      if (command.needs.includes('display') && !context.display)
+        throw new UserError(`${command.name}: display required`);
+      return command.run(context, parsed);
+    };
+
+    this.running++;
+    try {
+      return hidesErrors ? orElse(perform, () => {}) : perform();
+    } finally {
+      this.running--;
+      this.session.invalidate();
+    }
+  }
+
+  runLine(caller: Caller, line: string): Outcome {
+    return this.run(caller, splitWords(line, this.variablesFor(caller)));
+  }
+
+  /** A bad line is reported with its place, and the rest still runs. */
+  async runFile(caller: Caller, path: string): Promise<void> {
+    await inSequence(await readLines(path), (text, index) =>
+      orElse(
+        () => this.runLine({ ...caller, origin: 'file', source: { path, line: index + 1 } }, text),
+        (error) => caller.warn(`${path}:${index + 1}: ${this.session.explain(error)}`),
+      ),
+    );
+  }
+
+  /** Without a display, the window that was shown last is current. */
+  private currentWindow({ pinned, display, user }: Caller): Window | undefined {
+    if (pinned) return this.session.windows.has(pinned) ? pinned : undefined;
+    return display?.isOpen ? display.window : this.session.recentWindowsFor(user)[0];
+  }
+}

@@ -1,0 +1,65 @@
+// The many commands that only turn a setting on or off.
+
+import type { SessionSettings, WindowSettings } from '../session/settings.ts';
+import type { Window } from '../session/window.ts';
+import { type Command, command } from './command.ts';
+
+type SwitchOf<Settings> = { [Name in keyof Settings]: Settings[Name] extends boolean ? Name : never }[keyof Settings];
+
+interface Switch<Setting> {
+  name: string;
+  setting: Setting;
+  summary: string;
+}
+
+/** `NAME [on|off]` for the current window; without an argument it toggles. */
+export function windowSwitch({
+  name,
+  setting,
+  summary,
+  report = (on) => `${name} is ${on ? 'on' : 'off'}`,
+}: Switch<SwitchOf<WindowSettings>> & { report?(on: boolean, window: Window): string }): Command {
+  return command({
+    name,
+    usage: '[on|off]',
+    summary,
+    needs: 'window',
+    right: 'admin',
+    parse: (args) => args.optionalOnOff(),
+    run({ window, say }, wanted) {
+      window.configure({ [setting]: wanted ?? !window.settings[setting] });
+      say(report(window.settings[setting], window));
+    },
+  });
+}
+
+/** `defNAME on|off`, for windows made from now on. */
+export function defaultSwitch(name: string, setting: SwitchOf<WindowSettings>): Command {
+  return command({
+    name: `def${name}`,
+    usage: 'on|off',
+    summary: `Sets \`${name}\` for new windows.`,
+    needs: 'session',
+    right: 'admin',
+    parse: (args) => args.onOff(),
+    run({ session }, on) {
+      session.windowDefaults[setting] = on;
+    },
+  });
+}
+
+/** `NAME [on|off]` for the session; without an argument it toggles, and says how it stands. */
+export function sessionSwitch({ name, setting, summary }: Switch<SwitchOf<SessionSettings>>): Command {
+  return command({
+    name,
+    usage: '[on|off]',
+    summary,
+    needs: 'session',
+    right: 'admin',
+    parse: (args) => args.optionalOnOff(),
+    run({ session, say }, wanted) {
+      session.settings[setting] = wanted ?? !session.settings[setting];
+      if (wanted === undefined) say(`${name} is ${session.settings[setting] ? 'on' : 'off'}`);
+    },
+  });
+}

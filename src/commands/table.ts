@@ -1,0 +1,97 @@
+// Finds commands by name and checks their arguments. It needs no session.
+
+import { UserError } from '../os/errors.ts';
+import type { Action } from '../session/bindings.ts';
+import { Arguments } from './arguments.ts';
+import type { Command, Family } from './command.ts';
+import { splitWords, type Variables } from './language.ts';
+
+export const MAX_NESTING = 32;
+const MAX_SUGGESTION_DISTANCE = 2;
+
+export interface Parsed {
+  command: Command;
+  parsed: unknown;
+  /** `@` before the name hides errors, and `-` hides other messages. */
+  hidesErrors: boolean;
+  hidesMessages: boolean;
+}
+
+export class CommandTable {
+  private readonly byName = new Map<string, Command>();
+
+  constructor(readonly families: readonly Family[]) {
+    for (const command of families.flatMap((family) => family.commands)) {
+      for (const name of [command.name, ...(command.aliases ?? [])]) {
+        if (this.byName.has(name)) throw new Error(`the command '${name}' is declared twice`);
+        this.byName.set(name, command);
+      }
+    }
+  }
+
+  get names(): string[] {
+    return [...this.byName.keys()].sort();
+  }
+
+  find(name: string): Command | undefined {
+    return this.byName.get(name.toLowerCase());
+  }
+
+  require(name: string): Command {
+    const command = this.find(name);
+    if (command) return command;
+    const suggestion = this.suggest(name.toLowerCase());
+    throw new UserError(`unknown command '${name}'${suggestion ? `; did you mean '${suggestion}'?` : ''}`);
+  }
+
+  /** Also checks the commands inside the arguments of `bind`, `eval` and the like. */
+  parse(action: Action, variables: Variables, depth = 0): Parsed {
+    if (depth > MAX_NESTING) throw new UserError('commands are nested too deeply');
+    const [first = '', ...words] = modernize(action);
+    const [, prefix = '', name = ''] = /^([@-]*)(.*)$/s.exec(first)!;
+    const command = this.require(name);
+    const checkAction = (nested: Action) => void (nested.length > 0 && this.parse(nested, variables, depth + 1));
+    const args = new Arguments(words, {
+      action: checkAction,
+      line: (line) => checkAction(splitWords(line, variables)),
+    });
+    try {
+      const parsed = command.parse?.(args);
+      if (args.count > 0)
+        throw new UserError(
+          `unexpected argument '${args.peek()}' (usage: ${`${command.name} ${command.usage}`.trim()})`,
+        );
+      return { command, parsed, hidesErrors: prefix.includes('@'), hidesMessages: prefix.includes('-') };
+    } catch (error) {
+      throw error instanceof UserError ? new UserError(`${command.name}: ${error.message}`) : error;
+    }
+  }
+
+  private suggest(name: string): string | undefined {
+    const ranked = this.names
+      .filter((candidate) => Math.abs(candidate.length - name.length) <= MAX_SUGGESTION_DISTANCE)
+      .map((candidate) => ({ candidate, distance: editDistance(name, candidate) }))
+      .sort((a, b) => a.distance - b.distance);
+    const best = ranked[0];
+    return best && best.distance <= MAX_SUGGESTION_DISTANCE && best.distance < name.length ? best.candidate : undefined;
+  }
+}
+
+/** Screen 3.0 wrote `set wrap on` for `wrap on`, and `select3` for `select 3`. */
+function modernize(action: Action): Action {
+  const [first = '', ...rest] = action;
+  if (first.toLowerCase() === 'set' && rest.length > 0) return rest;
+  return /^select\d$/i.test(first) ? ['select', first.slice(-1), ...rest] : action;
+}
+
+function editDistance(from: string, to: string): number {
+  let previous = Array.from({ length: to.length + 1 }, (_, i) => i);
+  for (let i = 0; i < from.length; i++) {
+    const current = [i + 1];
+    for (let j = 0; j < to.length; j++) {
+      current.push(Math.min(previous[j + 1]! + 1, current[j]! + 1, previous[j]! + Number(from[i] !== to[j])));
+    }
+    previous = current;
+  }
+  return previous[to.length]!;
+}

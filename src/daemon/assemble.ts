@@ -1,0 +1,28 @@
+// Joins the layers into a working session.
+
+import type { Family } from '../commands/command.ts';
+import { FAMILIES } from '../commands/families.ts';
+import { Interpreter } from '../commands/interpreter.ts';
+import { CommandTable } from '../commands/table.ts';
+import { localeEncoding, UTF8 } from '../emulator/encodings.ts';
+import { addon } from '../os/addon.ts';
+import { Session } from '../session/session.ts';
+import { compose } from '../ui/compose.ts';
+import { formatText } from '../ui/status-string.ts';
+
+/** A uid that has no account goes by its number. */
+export function userName(uid: number): string {
+  return addon.findAccount(uid)?.name ?? String(uid);
+}
+
+export function assembleSession(name: string, families: readonly Family[] = FAMILIES): Interpreter {
+  const session: Session = new Session(name, userName(process.getuid!()), { ...process.env }, process.cwd(), {
+    compose,
+    format: formatText,
+    run: (actor, action, origin) => interpreter.run(interpreter.callerFor(actor, origin), action),
+  });
+  session.windowDefaults.encoding = localeEncoding(process.env) ?? UTF8;
+  const interpreter = new Interpreter(session, new CommandTable(families));
+  for (const family of families) family.install?.(session, interpreter);
+  return interpreter;
+}

@@ -1,0 +1,89 @@
+// What clients and the daemon say to each other. A connection carries one request, and ends with `done`.
+
+import type { Size } from '../os/termios.ts';
+import type { Entry } from '../terminfo/entry.ts';
+
+/** Rises when an older daemon could misread a request. Added fields and request types do not count. */
+export const PROTOCOL_VERSION = 1;
+
+export interface TerminalDescription {
+  /** The device, such as /dev/pts/3. */
+  name: string;
+  entry: Entry;
+  size: Size;
+  encoding: string;
+  trueColor: boolean;
+  baud?: number | undefined;
+  sevenBit?: boolean | undefined;
+}
+
+export interface AttachRequest {
+  type: 'attach';
+  terminal: TerminalDescription;
+  /** A window's number or title, or `-`, `=` or `+`. */
+  preselect?: string | undefined;
+  /** What becomes of the displays already there. Without it, they make the attach fail. */
+  others?: 'share' | 'detach' | 'hangUp' | undefined;
+  /** Run on the new display. */
+  commands?: string[][] | undefined;
+}
+
+export interface CommandRequest {
+  type: 'command';
+  words: string[];
+  /** The words are final, with no escapes or variables to expand. */
+  literal?: boolean | undefined;
+  query?: boolean | undefined;
+  window?: string | undefined;
+  /** For a window that is to start where the client is. */
+  cwd?: string | undefined;
+}
+
+/** Sent only by the process that has just started the daemon. */
+export interface StartRequest {
+  type: 'start';
+  name: string;
+  /** Absent for a session that starts detached. */
+  terminal?: TerminalDescription | undefined;
+  rcFile?: string | undefined;
+  /** Run before the startup files, and after them. */
+  before: string[][];
+  after: string[][];
+  /** The words of a `screen` command, and whether to run it even if the startup files opened windows. */
+  firstWindow: { words: string[]; always: boolean };
+}
+
+export type Request =
+  AttachRequest | CommandRequest | StartRequest | { type: 'status' } | { type: 'detach'; hangUp: boolean };
+
+/** From an attached client. */
+export type TerminalEvent =
+  | { type: 'resize'; size: Size }
+  /** This many more bytes have reached the terminal. */
+  | { type: 'sent'; bytes: number }
+  | { type: 'back' };
+
+export interface SessionStatus {
+  attached: boolean;
+  multiuser: boolean;
+}
+
+export type Response =
+  | { type: 'stdout' | 'stderr'; text: string }
+  | ({ type: 'status' } & SessionStatus)
+  | { type: 'flowControl'; on: boolean }
+  /** One byte per character. */
+  | { type: 'lastWords'; bytes: string }
+  | { type: 'stepAside'; how: 'suspend' | 'lock' }
+  | Done;
+
+export interface Done {
+  type: 'done';
+  status: number;
+  /** For stdout if the status is 0, else for stderr. */
+  message?: string | undefined;
+  hangUp?: boolean | undefined;
+}
+
+/** A client says `sent` at least this often, and after every write when the terminal has a speed. */
+export const ACKNOWLEDGE_BYTES = 4096;

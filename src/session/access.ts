@@ -1,0 +1,46 @@
+// Who is acting, and the one place that says what they may do.
+
+import type { Display } from './display.ts';
+import type { Window } from './window.ts';
+
+export class User {
+  /** The command character, and the key after it that sends it literally. */
+  escape: { command: string; meta: string };
+
+  constructor(
+    readonly name: string,
+    defaults: { command: string; meta: string },
+  ) {
+    this.escape = { ...defaults };
+  }
+}
+
+/** A user at a display, or one without: a script, a config file or a network client. */
+export interface Actor {
+  readonly user: User;
+  readonly display?: Display | undefined;
+}
+
+/**
+ * How far a command reaches. `view` changes only the caller's own display; `write` sends to a window or moves its
+ * line; `admin` changes the session, or touches the host's files or processes.
+ */
+export type Right = 'view' | 'write' | 'admin';
+
+export interface Access {
+  admits(user: User): boolean;
+  mayRun(user: User, command: { name: string; right: Right }): boolean;
+  /** A window that a user may not see is neither shown nor listed nor found. */
+  maySee(user: User, window: Window): boolean;
+  /** Why the actor may not write to the window just now; undefined if they may. */
+  refuseWrite(actor: Actor, window: Window): string | undefined;
+}
+
+export function ownerOnly(owner: User): Access {
+  return {
+    admits: (user) => user === owner,
+    mayRun: (user) => user === owner,
+    maySee: (user) => user === owner,
+    refuseWrite: ({ user }) => (user === owner ? undefined : 'permission denied'),
+  };
+}

@@ -1,0 +1,50 @@
+// What becomes of a window's requests to the world outside it. A local program is the user's own, but a device or a
+// network peer is not trusted: it cannot rename its window, resize it, print, run commands or reach the real terminal.
+
+import { encodeText } from '../emulator/encodings.ts';
+import type { EmulatorHost } from '../emulator/options.ts';
+import { printable } from '../os/text.ts';
+import type { Display } from './display.ts';
+import type { Window } from './window.ts';
+
+/** A device that asks for reports and never reads gets no more once this much is waiting. */
+const MAX_REPLY_BACKLOG = 4096;
+const MAX_HARDSTATUS_LENGTH = 768;
+
+export function displaysShowing(window: Window): Display[] {
+  return [...new Set([...window.viewers].map((region) => region.display))];
+}
+
+export function deviceRequests(window: Window): EmulatorHost {
+  const { session } = window;
+  const { events } = session;
+  const ifTrusted =
+    <Arguments extends unknown[]>(handler: (...args: Arguments) => void) =>
+    (...args: Arguments) => {
+      if (window.settings.trusted ?? (window.target?.kind === 'program' && !window.permanent)) handler(...args);
+    };
+
+  return {
+    reply(text) {
+      const { queue } = window;
+      if (queue && queue.length < MAX_REPLY_BACKLOG) queue.push(encodeText(text, window.settings.encoding));
+    },
+    bell: (visual) => events.emit('bell', window, visual),
+    cleared: () => events.emit('cleared', window),
+    hardstatus(text) {
+      window.hardstatus = text.slice(0, MAX_HARDSTATUS_LENGTH);
+      session.invalidate();
+    },
+    message: ifTrusted((text, toEveryone) => {
+      for (const display of toEveryone ? session.displays : displaysShowing(window))
+        display.messages.show(printable(text));
+    }),
+    title: ifTrusted((text) => events.emit('titleRequested', window, text)),
+    deviceControl: ifTrusted((bytes) => {
+      for (const display of displaysShowing(window)) display.terminal.pass(bytes);
+    }),
+    command: ifTrusted((line) => events.emit('commandRequested', window, line)),
+    print: ifTrusted((bytes) => events.emit('printRequested', window, bytes)),
+    requestSize: ifTrusted((cols, rows) => events.emit('sizeRequested', window, { cols, rows })),
+  };
+}

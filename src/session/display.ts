@@ -1,0 +1,241 @@
+// One user's terminal in a session: its regions, its focus, and where its keys go.
+
+import type { Rect } from '../display/frame.ts';
+import { Terminal, type TerminalOptions, type TerminalPort } from '../display/terminal.ts';
+import type { MouseTracking } from '../emulator/modes.ts';
+import type { Size } from '../os/termios.ts';
+import type { Actor, User } from './access.ts';
+import type { Action } from './bindings.ts';
+import { Keyboard } from './keyboard.ts';
+import { MessageLine } from './messages.ts';
+import { type Outcome, orElse } from './outcome.ts';
+import type { Overlay } from './overlay.ts';
+import { arrange, minimumSize, type Pane, Region, regionsOf } from './region.ts';
+import type { Session } from './session.ts';
+import type { DisplaySettings, HardstatusPlace } from './settings.ts';
+import type { Window } from './window.ts';
+
+/** How a display ends. */
+export interface Farewell {
+  /** Printed on the terminal once it is restored. */
+  message: string;
+  status: number;
+  /** The client also hangs up its parent, which logs the user out. */
+  hangUp?: boolean;
+}
+
+export interface DisplayLink extends TerminalPort {
+  /** The terminal's device, such as /dev/pts/3. */
+  readonly name: string;
+  close(farewell: Farewell): void;
+  /** Has the client give its terminal up until it is continued, or until a lock program exits. A cable cannot. */
+  stepAside?(how: 'suspend' | 'lock'): Promise<void>;
+}
+
+export class Display implements Actor {
+  readonly display = this;
+  readonly terminal: Terminal;
+  readonly keyboard: Keyboard;
+  readonly messages: MessageLine;
+  readonly settings: DisplaySettings;
+  root: Pane;
+  focus: Region;
+  /** The window that had the focus before this one. */
+  previous: Window | undefined;
+  /** Fills the whole display and takes every key, the command character too: a lock or a blanker. */
+  cover: Overlay | undefined;
+  /** While set, gets the terminal's input untouched. */
+  rawInput: ((bytes: Uint8Array) => void) | undefined;
+  private readonly prompts: Overlay[] = [];
+  private open = true;
+
+  constructor(
+    readonly session: Session,
+    public user: User,
+    readonly link: DisplayLink,
+    options: TerminalOptions,
+  ) {
+    this.settings = { ...session.displayDefaults };
+    this.terminal = new Terminal(link, options, (frame) => this.session.services.compose(this, frame));
+    this.keyboard = new Keyboard(this);
+    this.messages = new MessageLine(session.settings, () => this.invalidate());
+    this.root = this.focus = new Region(this);
+    this.layOut();
+  }
+
+  get isOpen(): boolean {
+    return this.open;
+  }
+
+  get window(): Window | undefined {
+    return this.focus.window;
+  }
+
+  get regions(): Region[] {
+    return regionsOf(this.root);
+  }
+
+  get prompt(): Overlay | undefined {
+    return this.prompts.at(-1);
+  }
+
+  /** What gets the keys in place of the window. */
+  get inputOverlay(): Overlay | undefined {
+    return this.cover ?? this.prompt ?? this.focus.overlay;
+  }
+
+  get hardstatusPlace(): HardstatusPlace | 'statusLine' {
+    const { hardstatusAlways, hardstatusPlace } = this.session.settings;
+    return this.terminal.hasStatusLine && !hardstatusAlways ? 'statusLine' : hardstatusPlace;
+  }
+
+  get hasCaptions(): boolean {
+    return (this.session.settings.captionAlways || !(this.root instanceof Region)) && this.workArea.rows > 1;
+  }
+
+  /** The display without a row taken by the hardstatus. */
+  get workArea(): Rect {
+    const { cols, rows } = this.terminal.size;
+    const place = rows > 1 ? this.hardstatusPlace : 'ignore';
+    return {
+      x: 0,
+      y: Number(place === 'firstline'),
+      cols,
+      rows: rows - Number(place === 'firstline' || place === 'lastline'),
+    };
+  }
+
+  get mouseTracking(): MouseTracking {
+    const wanted = this.focus.overlay ? 0 : (this.window?.emulator.screen.modes.mouse ?? 0);
+    return this.settings.mousetrack && wanted < 1000 ? 1000 : wanted;
+  }
+
+  invalidate(): void {
+    this.terminal.invalidate();
+  }
+
+  /** Bytes from the terminal. */
+  input(bytes: Uint8Array): void {
+    if (!this.open) return;
+    this.guard(() => {
+      if (this.rawInput) return this.rawInput(bytes);
+      this.terminal.expectEcho();
+      this.messages.dismiss();
+      this.session.events.emit('typed', this, bytes);
+      this.keyboard.feed(bytes);
+    });
+  }
+
+  /** Gives text to the overlay that has the keyboard, or else to the window. No binding applies. */
+  deliver(text: string): void {
+    let rest = text;
+    for (let overlay = this.inputOverlay; overlay && rest; overlay = this.inputOverlay) {
+      const character = String.fromCodePoint(rest.codePointAt(0)!);
+      rest = rest.slice(character.length);
+      this.invalidate();
+      overlay.key({ character });
+    }
+    const { window } = this;
+    if (!rest || !window) return;
+    if (window.line || window.permanent) window.send(rest, this);
+    else this.session.events.emit('typedAtDead', window, rest, this);
+  }
+
+  /** Runs work on this display's behalf. An error becomes a message, and ends nothing. */
+  guard(work: () => Outcome): void {
+    this.invalidate();
+    void orElse(work, (error) => this.messages.show(this.session.explain(error)));
+  }
+
+  run(action: Action, origin: 'key' | 'keymap'): void {
+    this.guard(() => this.session.services.run(this, action, origin));
+  }
+
+  openPrompt(prompt: Overlay): void {
+    this.prompts.push(prompt);
+    this.messages.dismiss();
+    this.invalidate();
+  }
+
+  closePrompt(prompt: Overlay): void {
+    if (this.prompts.includes(prompt)) this.prompts.splice(this.prompts.indexOf(prompt), 1)[0]!.closed?.();
+    this.invalidate();
+  }
+
+  /** Undefined shows the blank window. */
+  show(window: Window | undefined, region = this.focus): void {
+    const before = region.window;
+    if (window && !this.session.access.maySee(this.user, window)) return;
+    if (region === this.focus && before && before !== window) this.previous = before;
+    if (window !== before) region.closeOverlaysOn(undefined);
+    region.setWindow(window);
+    if (window) this.session.windows.touch(window);
+    this.fitIfAlone(region);
+    if (before?.viewers.size === 1) for (const other of before.viewers) other.display.fitIfAlone(other);
+    this.viewChanged();
+  }
+
+  setFocus(region: Region): void {
+    if (region.window !== this.window) this.previous = this.window ?? this.previous;
+    this.focus = region;
+    if (region.window) this.session.windows.touch(region.window);
+    this.viewChanged();
+  }
+
+  regionAt(x: number, y: number): Region | undefined {
+    return this.regions.find(
+      ({ bounds }) => x >= bounds.x && x < bounds.x + bounds.cols && y >= bounds.y && y < bounds.y + bounds.rows,
+    );
+  }
+
+  resize(size: Size): void {
+    this.terminal.configure({ size });
+    this.layOut();
+  }
+
+  /** Places the regions after any change to the tree or to the space. If they no longer fit, only the focus stays. */
+  layOut(): void {
+    const area = this.workArea;
+    if (minimumSize(this.root, 'rows') > area.rows || minimumSize(this.root, 'cols') > area.cols) this.keepOnlyFocus();
+    const regions = this.regions;
+    const before = regions.map((region) => region.area);
+    arrange(this.root, area, this.hasCaptions);
+    for (const [i, region] of regions.entries()) {
+      if (region.area.cols !== before[i]!.cols || region.area.rows !== before[i]!.rows) this.fitIfAlone(region);
+    }
+    this.invalidate();
+  }
+
+  keepOnlyFocus(): void {
+    for (const region of this.regions) if (region !== this.focus) region.dispose();
+    this.root = this.focus;
+    this.focus.parent = undefined;
+  }
+
+  close(farewell: Farewell): void {
+    if (!this.open) return;
+    this.open = false;
+    this.session.events.emit('displayClosing', this);
+    this.session.displays.delete(this);
+    const shown = this.regions.map((region) => region.window);
+    for (const overlay of [...this.prompts.splice(0), this.cover]) overlay?.closed?.();
+    for (const region of this.regions) region.dispose();
+    for (const window of shown) for (const other of window?.viewers ?? []) other.display.fitIfAlone(other);
+    this.keyboard.stop();
+    this.messages.dismiss();
+    this.terminal.stop();
+    this.link.close(farewell);
+    this.session.events.emit('displayClosed', this);
+    this.session.invalidate();
+  }
+
+  /** A window that shows in several places keeps its size, and the smaller ones pan. */
+  private fitIfAlone({ window, area }: Region): void {
+    if (window?.viewers.size === 1 && !window.fixedSize) window.resize(area);
+  }
+
+  private viewChanged(): void {
+    this.session.events.emit('viewChanged', this);
+    this.session.invalidate();
+  }
+}

@@ -1,0 +1,65 @@
+// What happens when a line ends by itself: its window goes, or with `zombie` stays until a key decides.
+
+import type { LineEnd } from '../../lines/line.ts';
+import { printable } from '../../os/text.ts';
+import { attachment } from '../attachment.ts';
+import { type Outcome, orElse } from '../outcome.ts';
+import type { Session } from '../session.ts';
+import type { Window } from '../window.ts';
+
+/** `zombie_timeout`: the seconds after which a dead window is started again; 0 for never. */
+export const revivalOf = attachment((_: Window) => ({ seconds: 0, timer: undefined as NodeJS.Timeout | undefined }));
+
+export function installLineEnds(session: Session): void {
+  const { events, settings } = session;
+
+  events.on('lineNotice', (window, text) => session.announce(window, text));
+
+  events.on('lineEnded', (window, end) => {
+    if (window.permanent) return;
+    if (settings.zombie && !(settings.zombie.onlyOnError && end.status === 0)) return keepDead(window, end);
+    if (end.reason) session.announce(window, end.reason);
+    session.removeWindow(window, end.reason);
+  });
+
+  events.on('typedAtDead', (window, text, display) => {
+    const keys = settings.zombie;
+    if (window.isGroup || !keys || session.access.refuseWrite(display, window)) return;
+    const key = [...text].find((character) => character === keys.kill || character === keys.resurrect);
+    if (key === keys.kill) session.removeWindow(window);
+    else if (key === keys.resurrect) display.guard(() => resurrect(window));
+    else
+      display.messages.show(
+        `Press ${printable(keys.kill)} to destroy or ${printable(keys.resurrect)} to resurrect window`,
+      );
+  });
+
+  events.on('windowRemoved', (window) => clearTimeout(revivalOf.ifPresent(window)?.timer));
+}
+
+function keepDead(window: Window, { reason, status }: LineEnd): void {
+  const cause = reason ?? (status === 0 ? 'Command terminated normally' : `Command exit status ${status}`);
+  window.show(`\n\r=== ${cause} (${new Date().toString().slice(0, 24)}) ===`);
+  window.session.invalidate();
+  scheduleRevival(window);
+}
+
+export function scheduleRevival(window: Window): void {
+  const revival = revivalOf(window);
+  clearTimeout(revival.timer);
+  if (revival.seconds === 0 || window.line || !window.session.windows.has(window)) return;
+  revival.timer = setTimeout(
+    () =>
+      orElse(
+        () => resurrect(window),
+        () => scheduleRevival(window),
+      ),
+    revival.seconds * 1000,
+  );
+}
+
+function resurrect(window: Window): Outcome {
+  clearTimeout(revivalOf(window).timer);
+  window.show('\r\n');
+  return window.connect();
+}

@@ -1,0 +1,56 @@
+// Titles that a program sets, and Screen's dynamic titles: with a title of "search|name", an empty title sequence in
+// the prompt arms a search, and the word typed after the prompt names the window until the next prompt.
+
+import { attachment } from '../attachment.ts';
+import type { Session } from '../session.ts';
+import type { Window } from '../window.ts';
+
+const patternOf = attachment((_: Window) => ({ search: '', name: '' }));
+
+export function setTitle(window: Window, title: string): void {
+  const bar = title.indexOf('|');
+  const pattern = Object.assign(patternOf(window), {
+    search: title.slice(0, Math.max(0, bar)),
+    name: title.slice(bar + 1),
+  });
+  window.title = pattern.name;
+}
+
+export function installTitles(session: Session): void {
+  session.events.on('windowAdded', (window) => {
+    if (window.title.includes('|')) setTitle(window, window.title);
+  });
+  session.events.on('titleRequested', (window, text) => {
+    const { search, name } = patternOf(window);
+    if (!search) window.title = text || window.title;
+    else if (text) showCommand(window, text);
+    else {
+      window.title = name;
+      awaitCommand(window, search);
+    }
+  });
+}
+
+function showCommand(window: Window, command: string): void {
+  const { name } = patternOf(window);
+  window.title = name.endsWith(':') ? name + command : command;
+}
+
+/** A command that starts with !, % or ^ is a recall, which the shell spells out on the next line. */
+function awaitCommand(window: Window, search: string): void {
+  const { screen } = window.emulator;
+  screen.onLineFeed = () => {
+    screen.onLineFeed = undefined;
+    const line = screen.row.text(0, screen.row.width);
+    const promptAt = line.indexOf(search);
+    const word =
+      promptAt < 0
+        ? ''
+        : line
+            .slice(promptAt + search.length)
+            .trim()
+            .split(' ')[0]!;
+    if (word) showCommand(window, word.split('/').pop() || word);
+    if (search && /^[!%^]/.test(word)) awaitCommand(window, '');
+  };
+}

@@ -1,0 +1,248 @@
+// The windows, the displays and the settings that they share. Features hang on `events` and on the windows' taps.
+
+import { EventEmitter } from 'node:events';
+import type { Frame } from '../display/frame.ts';
+import type { TerminalOptions } from '../display/terminal.ts';
+import type { Line, LineEnd } from '../lines/line.ts';
+import { defaultTitle, resolveTarget, type Target } from '../lines/target.ts';
+import { describeError, UserError } from '../os/errors.ts';
+import type { Environment } from '../os/pty.ts';
+import type { Size } from '../os/termios.ts';
+import { type Access, type Actor, ownerOnly, User } from './access.ts';
+import { type Action, Bindings } from './bindings.ts';
+import { Display, type DisplayLink, type Farewell } from './display.ts';
+import { andThen, type Eventually, type Outcome, orElse } from './outcome.ts';
+import {
+  defaultDisplaySettings,
+  defaultSessionSettings,
+  defaultWindowSettings,
+  type WindowSettings,
+} from './settings.ts';
+import { Window } from './window.ts';
+import { WindowList } from './window-list.ts';
+
+export interface SessionEvents {
+  /** Comes before the window's line opens, so a tap added here misses nothing. */
+  windowAdded: [Window];
+  windowRemoved: [Window];
+  windowConfigured: [Window, Partial<WindowSettings>];
+
+  lineOpened: [Window, Line];
+  /** The line is about to be closed, for whatever reason. */
+  lineClosing: [Window, Line];
+  /** The line ended by itself. */
+  lineEnded: [Window, LineEnd];
+  lineNotice: [Window, string];
+  lineFlow: [Window];
+  lineControlled: [Window, Actor, what: string];
+
+  bell: [Window, visual: boolean];
+  cleared: [Window];
+  titleRequested: [Window, string];
+  commandRequested: [Window, line: string];
+  printRequested: [Window, Uint8Array | undefined];
+  sizeRequested: [Window, Size];
+
+  /** The terminal is about to be set up, with the startup files read. */
+  displayStarting: [Display];
+  displayClosing: [Display];
+  displayClosed: [Display];
+  /** The focus moved, or a region shows another window. */
+  viewChanged: [Display];
+  typed: [Display, Uint8Array];
+  typedAtDead: [Window, string, Display];
+
+  renamed: [];
+  /** A bug was caught, and the session goes on. */
+  fault: [unknown];
+  ending: [];
+  /** All is closed, and the process may exit. */
+  ended: [];
+}
+
+/** What the session needs from the layers above it. */
+export interface Services {
+  compose(display: Display, frame: Frame): void;
+  run(actor: Actor, action: Action, origin: 'key' | 'keymap'): Outcome;
+  /** Expands the `%` escapes of a message or a file name. */
+  format(
+    template: string,
+    about: { session: Session; window?: Window | undefined; display?: Display | undefined },
+  ): string;
+}
+
+export interface WindowRequest {
+  /** Undefined makes a group. */
+  target: Target | undefined;
+  title?: string | undefined;
+  number?: number | undefined;
+  cwd?: string | undefined;
+  size?: Size | undefined;
+  group?: Window | undefined;
+  settings?: Partial<WindowSettings> | undefined;
+}
+
+export const DEFAULT_SIZE: Size = { cols: 80, rows: 24 };
+
+export class Session {
+  readonly events = new EventEmitter<SessionEvents>().setMaxListeners(0);
+  readonly settings = defaultSessionSettings();
+  readonly windowDefaults = defaultWindowSettings();
+  readonly displayDefaults = defaultDisplaySettings();
+  readonly bindings = new Bindings();
+  readonly windows = new WindowList();
+  readonly displays = new Set<Display>();
+  readonly users = new Map<string, User>();
+  readonly owner: User;
+  access: Access;
+  /** While any owner is in here, the session lives on without windows. */
+  readonly keepers = new Set<object>();
+  /** Work that must finish before the process exits, such as closing a port or flushing a log. */
+  private readonly unfinished = new Set<Promise<unknown>>();
+  private ending = false;
+
+  constructor(
+    /** What follows the pid in the session's id. */
+    public name: string,
+    ownerName: string,
+    readonly env: Environment,
+    public cwd: string,
+    readonly services: Services,
+  ) {
+    this.owner = this.user(ownerName);
+    this.access = ownerOnly(this.owner);
+  }
+
+  get id(): string {
+    return `${process.pid}.${this.name}`;
+  }
+
+  get isEnding(): boolean {
+    return this.ending;
+  }
+
+  user(name: string): User {
+    if (!this.users.has(name)) this.users.set(name, new User(name, this.settings.escape));
+    return this.users.get(name)!;
+  }
+
+  /** By number, leaving out those that the user may not see. */
+  windowsFor(user: User): Window[] {
+    return this.windows.all.filter((window) => this.access.maySee(user, window));
+  }
+
+  recentWindowsFor(user: User): Window[] {
+    return this.windows.byUse.filter((window) => this.access.maySee(user, window));
+  }
+
+  /** Adds a window that has no line yet. */
+  addWindow(request: WindowRequest): Window {
+    if (this.ending) throw new UserError('the session is ending');
+    const cwd = request.cwd ?? this.cwd;
+    const target = request.target && resolveTarget(request.target, cwd);
+    const settings = { ...this.windowDefaults, ...request.settings };
+    settings.italics = !(settings.term ?? 'screen').startsWith('screen');
+    const window = new Window(this, target, settings, cwd, request.size ?? DEFAULT_SIZE);
+    window.number = this.windows.freeNumber(request.number ?? 0, this.settings.maxWindows);
+    window.title = request.title ?? (target ? defaultTitle(target) : '//group');
+    window.group = request.group;
+    this.windows.add(window);
+    this.events.emit('windowAdded', window);
+    return window;
+  }
+
+  /** Adds a window and opens its line. If that fails, the window is gone again. */
+  openWindow(request: WindowRequest): Eventually<Window> {
+    const window = this.addWindow(request);
+    const opening = orElse(
+      () => window.connect(),
+      (error) => {
+        this.removeWindow(window);
+        throw error;
+      },
+    );
+    return andThen(opening, () => window);
+  }
+
+  /** With the last window the session ends, and `reason` is what its users are left with. */
+  removeWindow(window: Window, reason?: string): void {
+    if (!this.windows.has(window)) return;
+    this.windows.remove(window);
+    this.finishBeforeExit(window.dispose());
+    for (const member of this.windows.all) if (member.group === window) member.group = window.group;
+    for (const display of this.displays) this.withdraw(window, display);
+    this.events.emit('windowRemoved', window);
+    this.invalidate();
+    if (this.windows.size === 0 && this.keepers.size === 0)
+      this.end(reason ? { message: `ttyplex: ${reason}`, status: 1 } : undefined);
+  }
+
+  /** Takes a window off a display, and shows the most recent one that is not there yet. */
+  withdraw(window: Window, display: Display): void {
+    for (const region of display.regions) {
+      region.closeOverlaysOn(window);
+      if (region.window !== window) continue;
+      const shown = display.regions.map((other) => other.window);
+      display.show(
+        this.recentWindowsFor(display.user).find((other) => !shown.includes(other)),
+        region,
+      );
+    }
+    if (display.previous === window) display.previous = undefined;
+  }
+
+  /** The terminal is left alone until `startDisplay`. */
+  addDisplay(user: User, link: DisplayLink, options: TerminalOptions): Display {
+    const display = new Display(this, user, link, options);
+    this.displays.add(display);
+    return display;
+  }
+
+  startDisplay(display: Display): void {
+    this.events.emit('displayStarting', display);
+    display.layOut();
+    display.terminal.start();
+    this.events.emit('viewChanged', display);
+  }
+
+  /** Something has changed that any caption or status line may show. */
+  invalidate(): void {
+    for (const display of this.displays) display.invalidate();
+  }
+
+  /** Tells everyone who may see the window. */
+  announce(window: Window, text: string): void {
+    for (const display of this.displays) if (this.access.maySee(display.user, window)) display.messages.show(text);
+  }
+
+  /** The words for an error. One that is not the user's doing is also reported as a fault. */
+  explain(error: unknown): string {
+    if (error instanceof UserError) return error.message;
+    this.events.emit('fault', error);
+    return `internal error: ${describeError(error)}`;
+  }
+
+  finishBeforeExit(work: Promise<unknown>): void {
+    const tracked = work.catch((error) => this.explain(error)).finally(() => this.unfinished.delete(tracked));
+    this.unfinished.add(tracked);
+  }
+
+  /** Resolves once the ports closed and the files written so far are done with. */
+  async settled(): Promise<void> {
+    while (this.unfinished.size > 0) await Promise.all(this.unfinished);
+  }
+
+  /** Clients are let go only after the ports are released, so that the next command can open them. */
+  end(farewell: Farewell = { message: '[ttyplex is terminating]', status: 0 }): void {
+    if (this.ending) return;
+    this.ending = true;
+    this.events.emit('ending');
+    for (const window of this.windows.all) this.removeWindow(window);
+    void this.settled()
+      .then(() => {
+        for (const display of this.displays) display.close(farewell);
+        return this.settled();
+      })
+      .then(() => this.events.emit('ended'));
+  }
+}

@@ -1,0 +1,116 @@
+// What commands can set, with Screen's defaults. A window or display starts from a copy of the session's defaults.
+
+import { UTF8 } from '../emulator/encodings.ts';
+import type { EmulatorOptions } from '../emulator/options.ts';
+import type { BreakType } from '../lines/line.ts';
+import { type LineMaps, NO_LINE_MAPS } from './linemap.ts';
+
+export interface WindowSettings extends EmulatorOptions {
+  scrollback: number;
+  term: string | undefined;
+  flow: 'on' | 'off' | 'auto';
+  log: boolean;
+  login: boolean;
+  /** Permissions of a program's pty. */
+  mode: number;
+  monitor: boolean;
+  silence: boolean;
+  silenceSeconds: number;
+  partial: boolean;
+  slowpasteMs: number;
+  writelock: 'on' | 'off' | 'auto';
+  hstatus: string;
+  /** Whether output may act outside the window. Undefined trusts local programs alone. */
+  trusted: boolean | undefined;
+  breakType: BreakType;
+  lineMaps: LineMaps;
+  txDelay: { charMs: number; lineMs: number };
+}
+
+export function defaultWindowSettings(): WindowSettings {
+  return {
+    encoding: UTF8,
+    c1: true,
+    gr: false,
+    bce: false,
+    wrap: true,
+    charset: 'BBBB02',
+    altscreen: false,
+    compacthist: false,
+    cjkwidth: false,
+    italics: false,
+    scrollback: 100,
+    term: undefined,
+    flow: 'auto',
+    log: false,
+    login: false,
+    mode: 0o620,
+    monitor: false,
+    silence: false,
+    silenceSeconds: 30,
+    partial: false,
+    slowpasteMs: 0,
+    writelock: 'off',
+    hstatus: '',
+    trusted: undefined,
+    breakType: 'TIOCSBRK',
+    lineMaps: NO_LINE_MAPS,
+    txDelay: { charMs: 0, lineMs: 0 },
+  };
+}
+
+export function defaultDisplaySettings() {
+  return {
+    mousetrack: false,
+    autonuke: false,
+    obuflimit: 256,
+    /** How long a stopped display may hold a program back; undefined for as long as it likes. */
+    nonblockSeconds: 0 as number | undefined,
+  };
+}
+
+export type DisplaySettings = ReturnType<typeof defaultDisplaySettings>;
+
+export type HardstatusPlace = 'ignore' | 'message' | 'firstline' | 'lastline';
+
+export function defaultSessionSettings() {
+  return {
+    escape: { command: '\x01', meta: 'a' },
+    mapTimeoutMs: 300,
+    shell: undefined as string | undefined,
+    shellTitle: undefined as string | undefined,
+    maxWindows: 1000,
+    setsid: true,
+    verbose: false,
+    nethack: false,
+    startupMessage: false,
+    allPartial: false,
+    autodetach: true,
+    powerDetachMessage: '',
+    zombie: undefined as { kill: string; resurrect: string; onlyOnError: boolean } | undefined,
+
+    messageSeconds: 5,
+    minMessageSeconds: 1,
+    activityMessage: 'Activity in window %n',
+    bellMessage: 'Bell in window %n',
+    visualBell: false,
+    visualBellMessage: '   Wuff  ----  Wuff!!  ',
+    visualBellSeconds: 1,
+
+    captionAlways: false,
+    captionString: '%3n %t',
+    /** Messages go to the terminal's status line, if it has one. */
+    messagesInStatusLine: true,
+    /** Where the hardstatus goes on a terminal without a status line, or on any if `hardstatusAlways`. */
+    hardstatusPlace: 'ignore' as HardstatusPlace,
+    hardstatusAlways: false,
+    hardstatusString: '%h',
+    focusMinSize: { cols: 0, rows: 0 },
+
+    logFile: 'screenlog.%n',
+    hardcopyDir: undefined as string | undefined,
+    hardcopyAppend: false,
+  };
+}
+
+export type SessionSettings = ReturnType<typeof defaultSessionSettings>;

@@ -1,0 +1,266 @@
+// A line, the terminal emulated for it, and the taps between the two.
+//
+//   line ──► taps ──► linemap ──► emulator
+//   line ◄── write queue ◄── linemap ◄── taps ◄── input
+//
+// A window outlives its line: a dead window kept by `zombie`, and a port whose adapter is unplugged, have none.
+
+import { Emulator } from '../emulator/emulator.ts';
+import { encodeText } from '../emulator/encodings.ts';
+import type { Line, LineEnd } from '../lines/line.ts';
+import { openLine, type Target } from '../lines/target.ts';
+import { UserError } from '../os/errors.ts';
+import type { Size } from '../os/termios.ts';
+import { printable } from '../os/text.ts';
+import type { Actor } from './access.ts';
+import { deviceRequests } from './device-requests.ts';
+import { LineMapper } from './linemap.ts';
+import { andThen, type Outcome } from './outcome.ts';
+import type { Region } from './region.ts';
+import type { Session } from './session.ts';
+import type { WindowSettings } from './settings.ts';
+import { windowEnvironment } from './window-environment.ts';
+import { WriteQueue } from './write-queue.ts';
+
+/** Taps see a line's output in this order, and input in the reverse. */
+export enum TapStage {
+  /** Logs and listeners, which get every byte as it came. */
+  Record,
+  /** File transfers and `exec`, which may take bytes away. */
+  Divert,
+  /** Monitors, which see what the emulator will. */
+  Observe,
+}
+
+/** Each method returns the bytes to pass on, if any. Its argument is valid only during the call. */
+export interface Tap {
+  readonly stage: TapStage;
+  fromLine?(bytes: Uint8Array): Uint8Array | undefined;
+  toLine?(bytes: Uint8Array, actor: Actor): Uint8Array | undefined;
+}
+
+export type Alert = 'bell' | 'activity' | 'silence';
+
+const INTERRUPT = 0x03;
+const MAX_TITLE_LENGTH = 256;
+
+export class Window {
+  number = -1;
+  group: Window | undefined;
+  /** Set by the program, for the status line. */
+  hardstatus: string;
+  /** Raised while the window is out of sight, and cleared when it is shown. */
+  readonly alerts = new Set<Alert>();
+  /** The regions that show the window now. */
+  readonly viewers = new Set<Region>();
+  readonly emulator: Emulator;
+  /** Stays when its line ends, and cannot be killed. */
+  permanent = false;
+  /** Keeps its size whoever looks at it. */
+  fixedSize = false;
+  /** Whether the far end uses XON/XOFF, as far as the line can tell. */
+  lineUsesFlow = true;
+  /** Set while a subprocess runs in the window, which `kill` then ends in its place. */
+  endSubprocess: (() => void) | undefined;
+  private connection: { line: Line; queue: WriteQueue } | undefined;
+  private closing: Promise<void> = Promise.resolve();
+  private disposed = false;
+  private taps: readonly Tap[] = [];
+  private readonly listeners = new Set<object>();
+  private readonly holds = new Set<object>();
+  private fromDevice: LineMapper | undefined;
+  private toDevice: LineMapper | undefined;
+  private currentTitle = '';
+
+  /** A window without a target is a group. */
+  constructor(
+    readonly session: Session,
+    readonly target: Target | undefined,
+    readonly settings: Readonly<WindowSettings>,
+    readonly cwd: string,
+    size: Size,
+  ) {
+    this.hardstatus = settings.hstatus;
+    this.emulator = new Emulator(size, settings.scrollback, settings, deviceRequests(this));
+    this.makeMappers();
+  }
+
+  get title(): string {
+    return this.currentTitle;
+  }
+
+  /** A title is shown on other people's terminals, so it never holds a control. */
+  set title(title: string) {
+    this.currentTitle = printable(title.slice(0, MAX_TITLE_LENGTH));
+    this.session.invalidate();
+  }
+
+  get line(): Line | undefined {
+    return this.connection?.line;
+  }
+
+  /** For features that write on their own account, past the taps and the rights. */
+  get queue(): WriteQueue | undefined {
+    return this.connection?.queue;
+  }
+
+  get isGroup(): boolean {
+    return this.target === undefined;
+  }
+
+  get size(): Size {
+    const { width, height } = this.emulator.screen.grid;
+    return { cols: width, rows: height };
+  }
+
+  configure(changes: Partial<WindowSettings>): void {
+    Object.assign(this.settings, changes);
+    if (changes.scrollback !== undefined) this.emulator.screen.grid.history.limit = changes.scrollback;
+    if (changes.lineMaps) this.makeMappers();
+    this.session.events.emit('windowConfigured', this, changes);
+    this.session.invalidate();
+  }
+
+  resize(size: Size): void {
+    if (size.cols === this.size.cols && size.rows === this.size.rows) return;
+    this.emulator.resize(size);
+    this.line?.resize(this.size);
+    this.invalidate();
+  }
+
+  /** Opens the window's target. Fails with a UserError, and leaves the window as it was. */
+  connect(): Outcome {
+    if (!this.target) return;
+    const utf8 = this.settings.encoding.name === 'UTF-8';
+    const line = openLine(this.target, { env: windowEnvironment(this), cwd: this.cwd, size: this.size, utf8 });
+    return andThen(line, (opened) => this.adopt(opened));
+  }
+
+  /** Takes over a line that is already open. */
+  adopt(line: Line): Outcome {
+    if (this.disposed || this.connection) return line.close();
+    const queue = new WriteQueue(line, () => this.settings.txDelay);
+    this.connection = { line, queue };
+    line.start({
+      data: (bytes) => this.receive(bytes),
+      drained: () => queue.onDrained(),
+      notice: (text) => this.session.events.emit('lineNotice', this, text),
+      flow: (enabled) => {
+        this.lineUsesFlow = enabled;
+        this.session.events.emit('lineFlow', this);
+      },
+      end: (end) => this.onLineEnd(end),
+    });
+    this.updateReading();
+    this.session.events.emit('lineOpened', this, line);
+  }
+
+  /** Resolves when the line is released. */
+  disconnect(): Promise<void> {
+    const { connection } = this;
+    this.connection = undefined;
+    if (connection) {
+      this.session.events.emit('lineClosing', this, connection.line);
+      connection.queue.close();
+      this.closing = connection.line.close();
+    }
+    return this.closing;
+  }
+
+  dispose(): Promise<void> {
+    this.disposed = true;
+    return this.disconnect();
+  }
+
+  addTap(tap: Tap): void {
+    this.taps = [...this.taps, tap].sort((a, b) => a.stage - b.stage);
+  }
+
+  removeTap(tap: Tap): void {
+    this.taps = this.taps.filter((other) => other !== tap);
+  }
+
+  /** Declares that `owner` waits for this window's output, which is then read without delay. */
+  setListening(owner: object, listening: boolean): void {
+    if (listening) this.listeners.add(owner);
+    else this.listeners.delete(owner);
+    this.updateReading();
+  }
+
+  /** Stops reading while any owner holds, but only on a line that loses nothing by it. */
+  setHeld(owner: object, held: boolean): void {
+    if (held) this.holds.add(owner);
+    else this.holds.delete(owner);
+    this.updateReading();
+  }
+
+  /** Output from the line. With `after`, it comes from that tap and is seen only by the later ones. */
+  receive(bytes: Uint8Array, after?: Tap): void {
+    const { taps } = this;
+    let rest: Uint8Array | undefined = bytes;
+    for (let i = after ? taps.indexOf(after) + 1 : 0; i < taps.length && rest; i++) {
+      if (taps[i]!.fromLine) rest = taps[i]!.fromLine!(rest);
+    }
+    if (rest) this.show(this.fromDevice?.map(rest) ?? rest);
+  }
+
+  /** Draws in the window, past the taps. */
+  show(output: Uint8Array | string): void {
+    this.emulator.write(typeof output === 'string' ? encodeText(output, this.settings.encoding) : output);
+    this.invalidate();
+  }
+
+  /** Input from an actor, if they may write. A string is sent in the window's encoding. */
+  send(input: Uint8Array | string, actor: Actor, charMs = 0): void {
+    const queue = this.queueFor(actor);
+    let rest: Uint8Array | undefined = typeof input === 'string' ? encodeText(input, this.settings.encoding) : input;
+    if (rest.length === 1 && rest[0] === INTERRUPT && queue.isPacing) {
+      this.session.events.emit('lineNotice', this, `Ctrl-C: ${queue.discard()} bytes that were waiting were not sent`);
+    }
+    for (let i = this.taps.length - 1; i >= 0 && rest; i--) {
+      if (this.taps[i]!.toLine) rest = this.taps[i]!.toLine!(rest, actor);
+    }
+    if (rest) queue.push(this.toDevice?.map(rest) ?? rest, charMs);
+  }
+
+  /** Acts on the line in order with the input, unless urgent, if the actor may write. `what` is for the record. */
+  control(
+    actor: Actor,
+    what: string,
+    action: (line: Line) => Promise<void>,
+    how: { urgent?: boolean } = {},
+  ): Promise<void> {
+    const queue = this.queueFor(actor);
+    const recorded = (line: Line) => {
+      this.session.events.emit('lineControlled', this, actor, what);
+      return action(line);
+    };
+    return how.urgent ? recorded(this.line!) : queue.run(recorded);
+  }
+
+  invalidate(): void {
+    for (const region of this.viewers) region.display.invalidate();
+  }
+
+  private queueFor(actor: Actor): WriteQueue {
+    const refusal = this.session.access.refuseWrite(actor, this);
+    if (refusal) throw new UserError(refusal);
+    if (!this.queue) throw new UserError(`${this.title} is ${this.isGroup ? 'a group' : 'down'}; nothing was sent`);
+    return this.queue;
+  }
+
+  private makeMappers(): void {
+    this.fromDevice = LineMapper.for(this.settings.lineMaps.fromDevice);
+    this.toDevice = LineMapper.for(this.settings.lineMaps.toDevice);
+  }
+
+  private updateReading(): void {
+    this.line?.setWatched(this.listeners.size > 0);
+    if (this.line?.canWait) this.line.setPaused(this.holds.size > 0);
+  }
+
+  private onLineEnd(end: LineEnd): void {
+    void this.disconnect();
+    this.session.events.emit('lineEnded', this, end);
+  }
+}

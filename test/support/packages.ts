@@ -1,0 +1,24 @@
+// The Debian packages that the tests run against, each with a file that shows it is installed.
+
+import { existsSync } from 'node:fs';
+
+export const PEERS = {
+  'inetutils-telnet': '/usr/bin/inetutils-telnet',
+  'inetutils-telnetd': '/usr/sbin/telnetd',
+  less: '/usr/bin/less',
+  logrotate: '/usr/sbin/logrotate',
+  lrzsz: '/usr/bin/sz',
+  'ncurses-bin': '/usr/bin/tput',
+  'ncurses-term': '/usr/share/terminfo/w/wy60',
+  'openssh-client': '/usr/bin/ssh',
+  'openssh-server': '/usr/sbin/sshd',
+  ppp: '/usr/sbin/chat',
+  procps: '/usr/bin/top',
+  'python3-serial': '/usr/lib/python3/dist-packages/serial',
+  screen: '/usr/bin/screen',
+  ser2net: '/usr/sbin/ser2net',
+  vim: '/usr/bin/vim',
+  vttest: '/usr/bin/vttest',
+};
+
+export const isMissing = (name) => !existsSync(PEERS[name]);
