@@ -26,7 +26,8 @@ export function checkFolder(folder: string, uid = process.getuid!()): void {
   const stats = lstatSync(folder, { throwIfNoEntry: false });
   if (!stats) return;
   if (!stats.isDirectory()) throw new UserError(`${folder} must be a directory, and not a link to one`);
-  if (stats.uid !== uid) throw new UserError(`${folder} belongs to uid ${stats.uid}, not to uid ${uid}`);
+  if (stats.uid !== uid && stats.uid !== 0)
+    throw new UserError(`${folder} belongs to uid ${stats.uid}, not to uid ${uid}`);
   if (stats.mode & 0o022) throw new UserError(`others can write to ${folder}; run: chmod 700 ${folder}`);
 }
 

@@ -1,5 +1,6 @@
 import { confirm } from '../../ui/prompt.ts';
 import { command, type Family } from '../command.ts';
+import { defaultSwitch, sessionSwitch, windowSwitch } from '../switches.ts';
 
 export const sessionFamily: Family = {
   title: 'Sessions',
@@ -24,5 +25,12 @@ export const sessionFamily: Family = {
         else session.end();
       },
     }),
+    sessionSwitch({
+      name: 'autodetach',
+      setting: 'autodetach',
+      summary: 'Whether a hang-up detaches the session, as it does by default, or ends it.',
+    }),
+    windowSwitch({ name: 'login', setting: 'login', summary: 'Lists the window in utmp, where that is permitted.' }),
+    defaultSwitch('login', 'login'),
   ],
 };
