@@ -32,6 +32,11 @@ export function fromCharset(designator: string, code: number): number {
   return SETS[designator]?.get(code) ?? code;
 }
 
+/** Applies `changes` to a setting such as `BBBB02`. A dot, or a short string, leaves that position as it is. */
+export function mergeCharsets(setting: string, changes: string): string {
+  return [...setting].map((was, i) => ((changes[i] ?? '.') === '.' ? was : changes[i])).join('');
+}
+
 export class Charsets {
   private slots = ['B', 'B', 'B', 'B'];
   private left = 0;
@@ -47,8 +52,7 @@ export class Charsets {
 
   /** A dot, or a short string, leaves that position as it is. */
   set setting(setting: string) {
-    const old = this.setting;
-    const merged = [...old].map((was, i) => ((setting[i] ?? '.') === '.' ? was : setting[i]!));
+    const merged = [...mergeCharsets(this.setting, setting)];
     this.slots = merged.slice(0, 4);
     this.left = Number(merged[4]);
     this.right = Number(merged[5]);

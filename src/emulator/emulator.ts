@@ -48,6 +48,12 @@ export class Emulator implements Machine, ParserTarget {
     this.screen.resize(clamp(size.cols, MAX_COLS), clamp(size.rows, MAX_ROWS));
   }
 
+  /** Moves the text to the scrollback, and the cursor home. */
+  clear(): void {
+    this.screen.clear();
+    this.screen.address(0, 0);
+  }
+
   /** Recovers from any state that output can cause, and keeps the text. */
   reset(): void {
     this.parser.reset();

@@ -131,6 +131,11 @@ export class Screen {
     this.advanceTo(x + width);
   }
 
+  setWrap(on: boolean): void {
+    this.modes.wrap = on;
+    this.wrapPending &&= on;
+  }
+
   /** Puts the cursor anywhere on the screen, whatever the margins. */
   place(x: number, y: number): void {
     this.x = Math.max(0, Math.min(x, this.grid.width - 1));

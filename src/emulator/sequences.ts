@@ -128,10 +128,7 @@ const DEC_MODES: Record<number, ModeHandler | undefined> = {
     screen.modes.origin = on;
     screen.address(0, 0);
   },
-  7: ({ screen }, on) => {
-    screen.modes.wrap = on;
-    screen.wrapPending &&= on;
-  },
+  7: ({ screen }, on) => screen.setWrap(on),
   9: mouse(9),
   25: flag('cursorVisible'),
   47: alternateScreen(false),

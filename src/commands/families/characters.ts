@@ -1,6 +1,226 @@
-import type { Family } from '../command.ts';
+// How a window's terminal reads bytes and keeps text: encodings, character sets, wrapping and scrollback.
+
+import { mergeCharsets } from '../../emulator/charsets.ts';
+import { ENCODINGS, type Encoding, findEncoding, LATIN1, UTF8 } from '../../emulator/encodings.ts';
+import { UserError } from '../../os/errors.ts';
+import type { Arguments } from '../arguments.ts';
+import { type Command, type Context, command, type Family } from '../command.ts';
+import { defaultSwitch, windowSwitch } from '../switches.ts';
+
+const MAX_SCROLLBACK = 10_000_000;
+
+function readEncoding(args: Arguments): Encoding {
+  const name = args.word('an encoding');
+  const encoding = findEncoding(name);
+  if (encoding) return encoding;
+  throw new UserError(`unknown encoding '${name}' (known: ${ENCODINGS.map((known) => known.name).join(', ')})`);
+}
+
+function readUtf8Switch(args: Arguments): Encoding {
+  return args.onOff() ? UTF8 : LATIN1;
+}
+
+function readCharsets(args: Arguments): string {
+  const setting = args.word('character sets');
+  if (/^([!-~]{1,4}|[!-~]{4}[0-3.]{1,2})$/.test(setting)) return setting;
+  throw new UserError(`expected four designators and two slots from 0 to 3, as in BBBB02, not '${setting}'`);
+}
+
+function readScrollback(args: Arguments): number {
+  return args.integer('a number of lines', 0, MAX_SCROLLBACK);
+}
+
+/** Startup files often do this before there is a window or a display. What is missing there is passed over. */
+function setEncodings({ window, display, origin }: Context, ofWindow?: Encoding, ofDisplay?: Encoding): void {
+  if (origin !== 'file') {
+    if (ofWindow && !window) throw new UserError('there is no window to set the encoding of');
+    if (ofDisplay && !display) throw new UserError('there is no display to set the encoding of');
+  }
+  if (ofWindow) window?.configure({ encoding: ofWindow });
+  if (ofDisplay) display?.terminal.configure({ encoding: ofDisplay });
+}
+
+/** `NAME [on|off]` for every window, present and future; without an argument it toggles. */
+function everyWindowSwitch(name: 'altscreen' | 'cjkwidth' | 'compacthist', summary: string): Command {
+  return command({
+    name,
+    usage: '[on|off]',
+    summary,
+    needs: 'session',
+    right: 'admin',
+    parse: (args) => args.optionalOnOff(),
+    run({ session, say }, wanted) {
+      const on = wanted ?? !session.windowDefaults[name];
+      session.windowDefaults[name] = on;
+      for (const window of session.windows.all) window.configure({ [name]: on });
+      if (wanted === undefined) say(`${name} is ${on ? 'on' : 'off'}`);
+    },
+  });
+}
+
+/** Confirms a change to whoever typed it. A file or a script is not interrupted. */
+function confirm({ origin, say }: Context, text: string): void {
+  if (origin !== 'file' && origin !== 'remote') say(text);
+}
+
+const encodingCommands = [
+  command({
+    name: 'encoding',
+    aliases: ['kanji'],
+    usage: 'ENCODING|-d [DISPLAY_ENCODING]',
+    summary: "Sets the window's encoding, and with a second argument the display's. `-d` leaves the window's alone.",
+    needs: 'session',
+    right: 'admin',
+    parse: (args) =>
+      args.flag('-d')
+        ? { ofWindow: undefined, ofDisplay: readEncoding(args) }
+        : { ofWindow: readEncoding(args), ofDisplay: args.optional(readEncoding) },
+    run: (context, { ofWindow, ofDisplay }) => setEncodings(context, ofWindow, ofDisplay),
+  }),
+  command({
+    name: 'defencoding',
+    aliases: ['defkanji'],
+    usage: 'ENCODING',
+    summary: 'Sets `encoding` for new windows.',
+    needs: 'session',
+    right: 'admin',
+    parse: readEncoding,
+    run({ session }, encoding) {
+      session.windowDefaults.encoding = encoding;
+    },
+  }),
+  command({
+    name: 'utf8',
+    usage: '[on|off [on|off]]',
+    summary: "Switches the window's encoding, and with a second argument the display's, between UTF-8 and ISO8859-1.",
+    needs: 'session',
+    right: 'admin',
+    parse: (args) => ({ ofWindow: args.optional(readUtf8Switch), ofDisplay: args.optional(readUtf8Switch) }),
+    run(context, { ofWindow, ofDisplay }) {
+      const encoding = ofWindow ?? (context.window?.settings.encoding === UTF8 ? LATIN1 : UTF8);
+      setEncodings(context, encoding, ofDisplay);
+      confirm(context, `Will ${encoding === UTF8 ? '' : 'not '}use UTF-8 encoding`);
+    },
+  }),
+  command({
+    name: 'defutf8',
+    usage: 'on|off',
+    summary: 'Sets `utf8` for new windows.',
+    needs: 'session',
+    right: 'admin',
+    parse: readUtf8Switch,
+    run({ session }, encoding) {
+      session.windowDefaults.encoding = encoding;
+    },
+  }),
+  everyWindowSwitch('cjkwidth', 'Gives two cells to characters of ambiguous width, as East Asian terminals do.'),
+];
+
+const charsetCommands = [
+  windowSwitch({
+    name: 'c1',
+    setting: 'c1',
+    summary: 'Takes bytes 128 to 159 as controls, in encodings that leave them free.',
+  }),
+  defaultSwitch('c1', 'c1'),
+  windowSwitch({
+    name: 'gr',
+    setting: 'gr',
+    summary: 'Takes bytes from 160 up from the character set in the GR slot, with the eighth bit stripped.',
+    report: (on) => `Will ${on ? '' : 'not '}use GR`,
+  }),
+  defaultSwitch('gr', 'gr'),
+  command({
+    name: 'charset',
+    usage: 'SETS',
+    summary: 'Designates G0 to G3 and picks the GL and GR slots, as in `BBBB02`. A dot leaves its position as it is.',
+    needs: 'window',
+    right: 'admin',
+    parse: readCharsets,
+    run({ window }, setting) {
+      window.emulator.screen.charsets.setting = setting;
+    },
+  }),
+  command({
+    name: 'defcharset',
+    usage: '[SETS]',
+    summary: 'Sets `charset` for new windows, or shows that default.',
+    needs: 'session',
+    right: 'admin',
+    parse: (args) => args.optional(readCharsets),
+    run({ session: { windowDefaults }, say }, setting) {
+      if (setting === undefined) say(`default charset is ${windowDefaults.charset}`);
+      else windowDefaults.charset = mergeCharsets(windowDefaults.charset, setting);
+    },
+  }),
+];
+
+const screenCommands = [
+  windowSwitch({
+    name: 'bce',
+    setting: 'bce',
+    summary: 'Erases with the current background colour.',
+    report: (on) => `Will ${on ? '' : 'not '}erase with background color`,
+  }),
+  defaultSwitch('bce', 'bce'),
+  command({
+    name: 'wrap',
+    usage: '[on|off]',
+    summary: 'Lets text run on from the last column to the next row, and backspace go back up.',
+    needs: 'window',
+    right: 'admin',
+    parse: (args) => args.optionalOnOff(),
+    run(context, wanted) {
+      const { screen } = context.window.emulator;
+      screen.setWrap(wanted ?? !screen.modes.wrap);
+      confirm(context, `${screen.modes.wrap ? '+' : '-'}wrap`);
+    },
+  }),
+  defaultSwitch('wrap', 'wrap'),
+  everyWindowSwitch('altscreen', 'Lets programs use the alternate screen, so that the text comes back when they end.'),
+  everyWindowSwitch('compacthist', 'Leaves trailing blank rows out of the scrollback when the screen is cleared.'),
+  command({
+    name: 'scrollback',
+    usage: 'LINES',
+    summary: 'Sets how many lines of history the window keeps.',
+    needs: 'window',
+    right: 'admin',
+    parse: readScrollback,
+    run(context, scrollback) {
+      context.window.configure({ scrollback });
+      confirm(context, `scrollback set to ${scrollback}`);
+    },
+  }),
+  command({
+    name: 'defscrollback',
+    usage: 'LINES',
+    summary: 'Sets `scrollback` for new windows.',
+    needs: 'session',
+    right: 'admin',
+    parse: readScrollback,
+    run({ session }, scrollback) {
+      session.windowDefaults.scrollback = scrollback;
+    },
+  }),
+  command({
+    name: 'clear',
+    usage: '',
+    summary: "Moves the window's text to its scrollback, and the cursor to the top left.",
+    needs: 'window',
+    right: 'admin',
+    run: ({ window }) => window.emulator.clear(),
+  }),
+  command({
+    name: 'reset',
+    usage: '',
+    summary: "Returns the window's terminal to its power-on state, whatever a program or line noise has left it in.",
+    needs: 'window',
+    right: 'admin',
+    run: ({ window }) => window.emulator.reset(),
+  }),
+];
 
 export const characterFamily: Family = {
   title: 'Characters and encodings',
-  commands: [],
+  commands: [...encodingCommands, ...charsetCommands, ...screenCommands],
 };
