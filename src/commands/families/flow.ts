@@ -1,6 +1,156 @@
-import type { Family } from '../command.ts';
+import { installBlocking, resetBlocking } from '../../session/features/flow/blocking.ts';
+import { flowOptionsOf, installFlowControl, usesFlow, XOFF, XON } from '../../session/features/flow/flow-control.ts';
+import { installFlushing } from '../../session/features/flow/flushing.ts';
+import type { Arguments } from '../arguments.ts';
+import { command, type Family } from '../command.ts';
+
+const NEXT_MODE = { auto: 'on', on: 'off', off: 'auto' } as const;
+
+function parseFlow(args: Arguments) {
+  const mode = args.count === 0 || args.peek() === 'interrupt' ? undefined : args.choice(['on', 'off', 'auto']);
+  return { mode, interrupt: args.optional(() => args.choice(['interrupt'])) !== undefined };
+}
+
+/** The seconds for which a stopped display may hold a program; undefined for no limit. */
+function parseNonblock(args: Arguments): number | undefined {
+  if (/^[\d.]/.test(args.peek() ?? '')) return args.seconds();
+  return args.onOff() ? 0 : undefined;
+}
+
+function describeNonblock(seconds: number | undefined): string {
+  if (seconds === undefined) return 'blocking mode';
+  return `nonblocking mode, ${seconds === 0 ? 'no' : `${seconds}s`} timeout`;
+}
+
+const parseLimit = (args: Arguments) => args.integer('a number of bytes');
+
+function flowCharacter(name: string, character: string, key: string) {
+  return command({
+    name,
+    usage: '',
+    summary: `Sends ${key} to the window, whatever its flow control.`,
+    needs: 'window',
+    right: 'write',
+    run: (context) => context.window.send(character, context),
+  });
+}
 
 export const flowFamily: Family = {
   title: 'Flow control',
-  commands: [],
+  install(session) {
+    installFlowControl(session);
+    installBlocking(session);
+    installFlushing(session);
+  },
+  commands: [
+    command({
+      name: 'flow',
+      usage: '[on|off|auto] [interrupt]',
+      summary:
+        'Chooses whether Ctrl-S and Ctrl-Q pause the window (on), are sent to it (off), or do as its program or line asks (auto). Without an argument it steps through the three.',
+      needs: 'window',
+      right: 'admin',
+      parse: parseFlow,
+      run({ session, window, say }, { mode, interrupt }) {
+        if (interrupt) flowOptionsOf(session).interrupt = true;
+        if (mode || !interrupt) window.configure({ flow: mode ?? NEXT_MODE[window.settings.flow] });
+        say(`${usesFlow(window) ? '+' : '-'}flow${window.settings.flow === 'auto' ? '(auto)' : ''}`);
+      },
+    }),
+    command({
+      name: 'defflow',
+      usage: 'on|off|auto [interrupt]',
+      summary:
+        'Sets `flow` for new windows. With `interrupt`, Ctrl-C in a window with flow control drops the output that still waits for the terminal.',
+      needs: 'session',
+      right: 'admin',
+      parse: (args) =>
+        args.count > 0 ? parseFlow(args) : { mode: args.choice(['on', 'off', 'auto']), interrupt: false },
+      run({ session }, { mode, interrupt }) {
+        if (interrupt) flowOptionsOf(session).interrupt = true;
+        if (mode) session.windowDefaults.flow = mode;
+      },
+    }),
+    flowCharacter('xon', XON, 'Ctrl-Q'),
+    flowCharacter('xoff', XOFF, 'Ctrl-S'),
+    command({
+      name: 'nonblock',
+      usage: '[on|off|SECONDS]',
+      summary:
+        'Chooses how long this display may hold up the programs that it shows when it stops taking output: never (on), for ever (off), or SECONDS. Serial and network lines are never held.',
+      needs: 'display',
+      right: 'admin',
+      parse: (args) => args.optional(() => ({ seconds: parseNonblock(args) })),
+      run({ display, say }, wanted) {
+        const { settings } = display;
+        const toggled = settings.nonblockSeconds === undefined ? 0 : undefined;
+        settings.nonblockSeconds = wanted ? wanted.seconds : toggled;
+        resetBlocking(display);
+        say(`display set to ${describeNonblock(settings.nonblockSeconds)}`);
+      },
+    }),
+    command({
+      name: 'defnonblock',
+      usage: 'on|off|SECONDS',
+      summary: 'Sets `nonblock` for new displays.',
+      needs: 'session',
+      right: 'admin',
+      parse: parseNonblock,
+      run({ session, display }, seconds) {
+        session.displayDefaults.nonblockSeconds = seconds;
+        if (display && !display.terminal.isActive) display.settings.nonblockSeconds = seconds;
+      },
+    }),
+    command({
+      name: 'obuflimit',
+      usage: '[BYTES]',
+      summary: 'Sets how far a program may run ahead of this display, once it has stopped, before `nonblock` holds it.',
+      needs: 'display',
+      right: 'admin',
+      parse: (args) => args.optional(parseLimit),
+      run({ display, say }, limit) {
+        if (limit === undefined)
+          return say(`Limit is ${display.settings.obuflimit}, current buffer size is ${display.link.backlog}`);
+        display.settings.obuflimit = limit;
+        resetBlocking(display);
+        say(`Limit set to ${limit}`);
+      },
+    }),
+    command({
+      name: 'defobuflimit',
+      usage: 'BYTES',
+      summary: 'Sets `obuflimit` for new displays.',
+      needs: 'session',
+      right: 'admin',
+      parse: parseLimit,
+      run({ session, display }, limit) {
+        session.displayDefaults.obuflimit = limit;
+        if (display && !display.terminal.isActive) display.settings.obuflimit = limit;
+      },
+    }),
+    command({
+      name: 'autonuke',
+      usage: 'on|off',
+      summary: 'Drops the output that still waits for this terminal whenever a window that it shows is cleared.',
+      needs: 'display',
+      right: 'view',
+      parse: (args) => args.onOff(),
+      run({ display, say }, on) {
+        display.settings.autonuke = on;
+        say(`Autonuke turned ${on ? 'on' : 'off'}`);
+      },
+    }),
+    command({
+      name: 'defautonuke',
+      usage: 'on|off',
+      summary: 'Sets `autonuke` for new displays.',
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => args.onOff(),
+      run({ session, display }, on) {
+        session.displayDefaults.autonuke = on;
+        if (display && !display.terminal.isActive) display.settings.autonuke = on;
+      },
+    }),
+  ],
 };

@@ -1,0 +1,23 @@
+// `autonuke` and `defflow interrupt`: output that still waits for a slow terminal is dropped once it is out of date.
+
+import { displaysShowing } from '../../device-requests.ts';
+import type { Display } from '../../display.ts';
+import type { Session } from '../../session.ts';
+import { resetBlocking } from './blocking.ts';
+import { flowOptionsOf, usesFlow } from './flow-control.ts';
+
+const INTERRUPT = 0x03;
+
+function flush(display: Display): void {
+  resetBlocking(display);
+}
+
+export function installFlushing(session: Session): void {
+  session.events.on('cleared', (window) => {
+    for (const display of displaysShowing(window)) if (display.settings.autonuke) flush(display);
+  });
+  session.events.on('typed', (display, bytes) => {
+    const { window } = display;
+    if (flowOptionsOf(session).interrupt && bytes.includes(INTERRUPT) && window && usesFlow(window)) flush(display);
+  });
+}
