@@ -32,7 +32,7 @@ export function deviceRequests(window: Window): EmulatorHost {
     bell: (visual) => events.emit('bell', window, visual),
     cleared: () => events.emit('cleared', window),
     hardstatus(text) {
-      window.hardstatus = text.slice(0, MAX_HARDSTATUS_LENGTH);
+      window.hardstatus = printable(text.slice(0, MAX_HARDSTATUS_LENGTH));
       session.invalidate();
     },
     message: ifTrusted((text, toEveryone) => {

@@ -13,6 +13,7 @@ import type { Overlay } from './overlay.ts';
 import { arrange, minimumSize, type Pane, Region, regionsOf } from './region.ts';
 import type { Session } from './session.ts';
 import type { DisplaySettings, HardstatusPlace } from './settings.ts';
+import { enforceFocusMinimum } from './splitting.ts';
 import type { Window } from './window.ts';
 
 /** How a display ends. */
@@ -48,6 +49,7 @@ export class Display implements Actor {
   rawInput: ((bytes: Uint8Array) => void) | undefined;
   private readonly prompts: Overlay[] = [];
   private open = true;
+  private refresh: { at: number; timer: NodeJS.Timeout } | undefined;
 
   constructor(
     readonly session: Session,
@@ -114,6 +116,18 @@ export class Display implements Actor {
     this.terminal.invalidate();
   }
 
+  /** For a picture that changes by itself, such as a clock. */
+  refreshWithin(milliseconds: number): void {
+    const at = performance.now() + milliseconds;
+    if (at >= (this.refresh?.at ?? Infinity)) return;
+    clearTimeout(this.refresh?.timer);
+    const timer = setTimeout(() => {
+      this.refresh = undefined;
+      this.invalidate();
+    }, milliseconds);
+    this.refresh = { at, timer };
+  }
+
   /** Bytes from the terminal. */
   input(bytes: Uint8Array): void {
     if (!this.open) return;
@@ -178,6 +192,7 @@ export class Display implements Actor {
   setFocus(region: Region): void {
     if (region.window !== this.window) this.previous = this.window ?? this.previous;
     this.focus = region;
+    enforceFocusMinimum(this);
     if (region.window) this.session.windows.touch(region.window);
     this.viewChanged();
   }
@@ -222,6 +237,7 @@ export class Display implements Actor {
     for (const region of this.regions) region.dispose();
     for (const window of shown) for (const other of window?.viewers ?? []) other.display.fitIfAlone(other);
     this.keyboard.stop();
+    clearTimeout(this.refresh?.timer);
     this.messages.dismiss();
     this.terminal.stop();
     this.link.close(farewell);

@@ -9,6 +9,7 @@ export class MessageLine {
   current: string | undefined;
   last: string | undefined;
   private readonly waiting: { text: string; seconds: number }[] = [];
+  private status = '';
   private shownAt = 0;
   private seconds = 0;
   private timer: NodeJS.Timeout | undefined;
@@ -26,6 +27,12 @@ export class MessageLine {
       this.waiting.push({ text, seconds });
     if (this.current === undefined) this.advance();
     else this.schedule();
+  }
+
+  /** For the hardstatus, where it is shown as a message. */
+  showIfChanged(status: string): void {
+    if (status !== this.status) this.show(status);
+    this.status = status;
   }
 
   /** Replaces whatever shows or waits, for news that outdates it, such as a transfer's progress. */

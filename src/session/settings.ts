@@ -80,7 +80,6 @@ export function defaultSessionSettings() {
     shell: undefined as string | undefined,
     shellTitle: undefined as string | undefined,
     maxWindows: 1000,
-    setsid: true,
     verbose: false,
     nethack: false,
     startupMessage: false,
@@ -91,6 +90,7 @@ export function defaultSessionSettings() {
 
     messageSeconds: 5,
     minMessageSeconds: 1,
+    messageCorner: { top: false, right: false },
     activityMessage: 'Activity in window %n',
     bellMessage: 'Bell in window %n',
     visualBell: false,
@@ -98,9 +98,9 @@ export function defaultSessionSettings() {
     visualBellSeconds: 1,
 
     captionAlways: false,
-    captionString: '%3n %t',
+    captionString: '%4n %t',
     /** Messages go to the terminal's status line, if it has one. */
-    messagesInStatusLine: true,
+    messagesInStatusLine: false,
     /** Where the hardstatus goes on a terminal without a status line, or on any if `hardstatusAlways`. */
     hardstatusPlace: 'ignore' as HardstatusPlace,
     hardstatusAlways: false,

@@ -1,56 +1,49 @@
 // Puts a display's frame together: windows and overlays in their regions, then captions, hardstatus and messages.
 
 import type { Frame, Rect } from '../display/frame.ts';
-import { Attr, PLAIN } from '../emulator/cell.ts';
 import type { Point } from '../emulator/grid.ts';
 import { Row } from '../emulator/row.ts';
+import type { Screen } from '../emulator/screen.ts';
+import { textWidth } from '../emulator/width.ts';
 import { printable } from '../os/text.ts';
 import type { Display } from '../session/display.ts';
 import type { Overlay } from '../session/overlay.ts';
 import type { Region } from '../session/region.ts';
-import type { Window } from '../session/window.ts';
-import { formatText } from './status-string.ts';
-
-const STANDOUT = { ...PLAIN, attrs: Attr.Standout };
+import { applyAttrcolors, renditionsOf, standout } from './rendition.ts';
+import type { StatusLine } from './status-line.ts';
+import { formatStatus, type StatusOptions } from './status-string.ts';
 
 export function compose(display: Display, frame: Frame): void {
-  const whole = { x: 0, y: 0, ...frame.size };
   if (display.cover) {
-    placeCursor(frame, drawOverlay(display.cover, frame, whole));
+    placeCursor(frame, drawOverlay(display.cover, frame, { x: 0, y: 0, ...frame.size }));
     return;
   }
-  for (const region of display.regions) drawRegion(region, frame);
-  const { session, window } = display;
-  frame.subject = window;
+  frame.subject = display.window;
   frame.mouse = display.mouseTracking;
-  if (display.hardstatusPlace === 'statusLine')
-    frame.status = printable(formatText(session.settings.hardstatusString, { session, window, display }));
-
-  const lastRow = { ...whole, y: whole.rows - 1, rows: 1 };
-  const message = display.messages.current;
-  if (message !== undefined) {
-    const end = frame.rows[lastRow.y]!.write(0, printable(message), STANDOUT);
-    placeCursor(frame, { x: end, y: lastRow.y });
-  } else if (display.prompt) {
-    placeCursor(frame, drawOverlay(display.prompt, frame, lastRow));
+  for (const region of display.regions) {
+    drawRegion(region, frame);
+    drawBorders(region, frame);
   }
+  drawHardstatus(display, frame);
+  drawMessageLine(display, frame);
+  recolor(display, frame);
 }
 
 function drawRegion(region: Region, frame: Frame): void {
-  const { overlay, window, area, display } = region;
-  const cursor = overlay ? drawOverlay(overlay, frame, area) : window ? drawWindow(window, region, frame) : area;
+  const { overlay, area, display } = region;
+  const screen = region.window?.emulator.screen;
+  const cursor = overlay ? drawOverlay(overlay, frame, area) : screen ? drawScreen(screen, region, frame) : area;
   if (region !== display.focus) return;
   placeCursor(frame, cursor);
-  if (overlay || !window) return;
-  const { modes } = window.emulator.screen;
+  if (overlay || !screen) return;
+  const { modes } = screen;
   frame.cursor.shape = !modes.cursorVisible ? 'hidden' : modes.cursorVeryVisible ? 'veryVisible' : 'normal';
   frame.bracketedPaste = modes.bracketedPaste;
   frame.reverseVideo = modes.reverseVideo;
 }
 
 /** Pans as little as keeps the cursor in view. */
-function drawWindow(window: Window, { area, pan }: Region, frame: Frame): Point {
-  const { grid, x, y } = window.emulator.screen;
+function drawScreen({ grid, x, y }: Screen, { area, pan }: Region, frame: Frame): Point {
   pan.x = Math.max(0, x - area.cols + 1, Math.min(pan.x, x, grid.width - area.cols));
   pan.y = Math.max(0, y - area.rows + 1, Math.min(pan.y, y, grid.height - area.rows));
   const cols = Math.min(area.cols, grid.width - pan.x);
@@ -65,6 +58,91 @@ function drawOverlay(overlay: Overlay, frame: Frame, area: Rect): Point | undefi
   const cursor = overlay.render(rows);
   for (const [y, row] of rows.entries()) frame.rows[area.y + y]!.copyFrom(row, area.x);
   return cursor && { x: area.x + cursor.x, y: area.y + cursor.y };
+}
+
+function expandStatus(template: string, region: Region, options: StatusOptions): StatusLine {
+  const { display, window } = region;
+  const { session } = display;
+  const { line, refreshMs } = formatStatus(
+    template,
+    { session, display, window },
+    { style: standout(session), ...options },
+  );
+  display.refreshWithin(refreshMs);
+  return line;
+}
+
+/** The caption below a region, and the bar to its right. */
+function drawBorders(region: Region, frame: Frame): void {
+  const { display, bounds, area } = region;
+  const { session } = display;
+  const right = bounds.x + bounds.cols;
+  if (right < frame.size.cols) {
+    for (const row of frame.rows.slice(bounds.y, bounds.y + bounds.rows)) row.write(right, ' ', standout(session));
+  }
+  if (area.rows === bounds.rows) return;
+  const caption = expandStatus(session.settings.captionString, region, { width: bounds.cols, region });
+  caption.draw(frame.rows[area.y + area.rows]!, bounds.x, bounds.cols);
+}
+
+function drawHardstatus(display: Display, frame: Frame): void {
+  const place = display.hardstatusPlace;
+  const { cols, rows } = frame.size;
+  const template = display.session.settings.hardstatusString;
+  if (place === 'statusLine') frame.status = expandStatus(template, display.focus, {}).text;
+  else if (place === 'message') display.messages.showIfChanged(expandStatus(template, display.focus, {}).text);
+  else if (place !== 'ignore' && rows > 1) {
+    expandStatus(template, display.focus, { width: cols }).draw(
+      frame.rows[place === 'firstline' ? 0 : rows - 1]!,
+      0,
+      cols,
+    );
+  }
+}
+
+/** A message hides a prompt until the next key. One that is too long for a row takes as many as it needs. */
+function drawMessageLine(display: Display, frame: Frame): void {
+  const { session, prompt, messages } = display;
+  const { messagesInStatusLine, messageCorner } = session.settings;
+  const { cols, rows } = frame.size;
+  if (messages.current === undefined) {
+    if (prompt) placeCursor(frame, drawOverlay(prompt, frame, { x: 0, y: rows - 1, cols, rows: 1 }));
+    return;
+  }
+  const text = printable(messages.current);
+  if (messagesInStatusLine && display.hardstatusPlace === 'statusLine' && !prompt) {
+    frame.status = text;
+    return;
+  }
+  const lines = wrap(text, cols).slice(0, rows);
+  for (const [i, line] of lines.entries()) {
+    const y = messageCorner.top ? i : rows - lines.length + i;
+    const row = frame.rows[y]!;
+    if (display.hardstatusPlace === 'lastline' && y === rows - 1) row.clear();
+    placeCursor(frame, { x: row.write(messageCorner.right ? cols - textWidth(line) : 0, line, standout(session)), y });
+  }
+}
+
+function wrap(text: string, width: number): string[] {
+  const lines = [''];
+  let used = 0;
+  for (const character of text) {
+    used += textWidth(character);
+    if (used > width && width > 1) {
+      lines.push('');
+      used = textWidth(character);
+    }
+    if (used <= width) lines[lines.length - 1] += character;
+  }
+  return lines;
+}
+
+function recolor({ session }: Display, frame: Frame): void {
+  const { attrcolors } = renditionsOf(session);
+  if (attrcolors.size === 0) return;
+  for (const row of frame.rows) {
+    for (let x = 0; x < row.used; x++) row.restyle(x, applyAttrcolors(attrcolors, row.styleAt(x)));
+  }
 }
 
 function placeCursor(frame: Frame, at: Point | undefined): void {

@@ -1,23 +1,229 @@
-// Screen's `%` escapes.
+// Screen's status strings: captions, the hardstatus, messages and log names.
+//
+// Only the template is read for escapes. Titles and other text that a program or device chooses are added as they are.
 
-import type { Display } from '../session/display.ts';
-import type { Session } from '../session/session.ts';
+import { PLAIN, type Style } from '../emulator/cell.ts';
+import { backticksOf } from '../session/features/backticks.ts';
+import type { Region } from '../session/region.ts';
 import type { Window } from '../session/window.ts';
+import { parseModifier, renditionsOf } from './rendition.ts';
+import { StatusLine } from './status-line.ts';
+import { type Qualifiers, SUBJECT_VALUES, type Subject, TIME_VALUES, windowFlags } from './status-values.ts';
 
-export interface Subject {
-  session: Session;
-  window?: Window | undefined;
-  display?: Display | undefined;
+export interface StatusOptions {
+  /** The room for padding; without it, `%=` is one space. */
+  width?: number;
+  style?: Readonly<Style>;
+  /** The region whose caption this is. */
+  region?: Region;
+}
+
+/** In a window's hardstatus and in a backtick's output, this takes the place of `%`. */
+const INNER_ESCAPE = '\x05';
+const MAX_NESTING = 3;
+const QUALIFIERS = /^(\+?)(-?)(0?)(\d*)(L?)(.?)/s;
+
+class Expansion {
+  readonly line: StatusLine;
+  /** When the text will next change by itself. */
+  refreshMs = Infinity;
+  private readonly now = new Date();
+  private readonly earlierStyles: Readonly<Style>[] = [];
+  private condition:
+    | {
+        start: number;
+        style: Readonly<Style>;
+        met: boolean;
+        elseAt?: { at: number; style: Readonly<Style>; met: boolean };
+      }
+    | undefined;
+
+  constructor(
+    private readonly subject: Subject,
+    private readonly options: StatusOptions,
+  ) {
+    this.line = new StatusLine(options.style ?? PLAIN);
+  }
+
+  finish(): void {
+    this.endCondition();
+    this.line.stretchTo(this.options.width ?? 0);
+  }
+
+  expand(template: string, introducer: string, depth = 0): void {
+    for (let rest = template; rest.length > 0; ) {
+      const at = rest.indexOf(introducer);
+      this.line.add(withoutControls(at < 0 ? rest : rest.slice(0, at)));
+      if (at < 0) return;
+      const [{ length }, plus, minus, zero, digits, long, letter = ''] = QUALIFIERS.exec(rest.slice(at + 1))!;
+      rest = rest.slice(at + 1 + length);
+      if (letter === '{') {
+        const [modifier = ''] = rest.split('}', 1);
+        rest = rest.slice(modifier.length + 1);
+        this.restyle(modifier);
+      } else if (letter === introducer) {
+        this.line.add(withoutControls(letter));
+      } else {
+        this.escape(
+          letter,
+          { plus: !!plus, minus: !!minus, zero: !!zero, number: Number(digits), long: !!long },
+          depth,
+        );
+      }
+    }
+  }
+
+  private escape(letter: string, qualifiers: Qualifiers, depth: number): void {
+    const { line, condition } = this;
+    if (letter === '?') {
+      if (condition) this.endCondition();
+      else this.condition = { start: line.length, style: line.style, met: false };
+    } else if (letter === ':') this.startElse();
+    else if (letter === '>') line.setAnchor(Math.min(qualifiers.number, 100), qualifiers.long);
+    else if (letter === '=' || letter === '<') this.pad(letter === '=', qualifiers);
+    else if (letter === 'F' || letter === 'P' || letter === 'E') this.meet(this.holds(letter) !== qualifiers.minus);
+    else {
+      const before = line.length;
+      this.insert(letter, qualifiers, depth);
+      this.meet(line.length > before);
+    }
+  }
+
+  private insert(letter: string, qualifiers: Qualifiers, depth: number): void {
+    const { subject, line } = this;
+    const time = TIME_VALUES[letter];
+    if (time) {
+      const period = letter === 's' ? 1000 : 60_000;
+      this.refreshMs = Math.min(this.refreshMs, period - (this.now.getTime() % period));
+      line.add(time(this.now, qualifiers));
+    } else if (letter === 'w' || letter === 'W') {
+      this.listWindows(letter === 'W', qualifiers);
+    } else if (letter === 'h' && depth < MAX_NESTING) {
+      this.expand(subject.window?.hardstatus ?? '', INNER_ESCAPE, depth + 1);
+    } else if (letter === '`' && depth < MAX_NESTING) {
+      const backtick = backticksOf(subject.session).get(qualifiers.number);
+      this.refreshMs = Math.min(this.refreshMs, backtick?.refreshMs ?? Infinity);
+      this.expand(backtick?.read() ?? '', INNER_ESCAPE, depth + 1);
+    } else {
+      line.add((SUBJECT_VALUES[letter] ?? (letter === '' ? SUBJECT_VALUES.n : undefined))?.(subject, qualifiers) ?? '');
+    }
+  }
+
+  private holds(letter: 'F' | 'P' | 'E'): boolean {
+    const { display, window } = this.subject;
+    const region = this.options.region ?? (window === display?.window ? display?.focus : undefined);
+    if (letter === 'E') return display?.keyboard.activeClass !== undefined;
+    return letter === 'F' ? region !== undefined && region === display?.focus : region?.overlay?.isCopyMode === true;
+  }
+
+  private meet(met: boolean): void {
+    if (this.condition && met) this.condition.met = true;
+  }
+
+  private startElse(): void {
+    const { condition, line } = this;
+    if (!condition || condition.elseAt) return;
+    condition.elseAt = { at: line.length, style: line.style, met: condition.met };
+    line.style = condition.style;
+  }
+
+  /** Takes back the branch that does not apply, with its changes of style. */
+  private endCondition(): void {
+    const { condition, line } = this;
+    this.condition = undefined;
+    if (!condition) return;
+    const { start, elseAt } = condition;
+    if (elseAt && !elseAt.met) line.remove(start, elseAt.at);
+    else if (elseAt || !condition.met) {
+      line.remove(elseAt?.at ?? start);
+      line.style = (elseAt ?? condition).style;
+    }
+  }
+
+  /** A modifier that cannot be read changes nothing. */
+  private restyle(modifier: string): void {
+    const { line, earlierStyles } = this;
+    if (modifier === '-') {
+      line.style = earlierStyles.pop() ?? line.style;
+      return;
+    }
+    try {
+      const style = parseModifier(modifier)(line.style);
+      earlierStyles.push(line.style);
+      line.style = style;
+    } catch {
+      return;
+    }
+  }
+
+  private pad(fills: boolean, qualifiers: Qualifiers): void {
+    const { line } = this;
+    const { number, zero, plus, long } = qualifiers;
+    if (fills && !number && !zero && !plus && !long) return line.addStretch();
+    const column = this.padColumn(fills, qualifiers);
+    line.stretchTo(column);
+    if (!long) line.truncateTo(column);
+    if (fills) line.padTo(column);
+  }
+
+  private padColumn(fills: boolean, { number, zero, plus, minus }: Qualifiers): number {
+    const { lastPad, length } = this.line;
+    const { width } = this.options;
+    const origin = plus ? lastPad : 0;
+    if (minus) return Math.max(0, plus ? lastPad - number : width === undefined ? length : width - number);
+    if (zero) return origin + number;
+    const percent = !fills && !plus && number === 0 ? 100 : Math.min(number, 100);
+    return width === undefined ? length : origin + Math.floor(((width - origin) * percent) / 100);
+  }
+
+  /** `-` lists the windows before the current one and `+` those after it, each with the gap on that side. */
+  private listWindows(omitsCurrent: boolean, { plus, minus, long }: Qualifiers): void {
+    const { line } = this;
+    const { session, display, window: current } = this.subject;
+    const renditions = renditionsOf(session);
+    const position = current?.number ?? -1;
+    const listed = groupOf(this.subject).filter(
+      (window) =>
+        (minus ? window.number < position : !plus || window.number > position) && !(omitsCurrent && window === current),
+    );
+    for (const [index, window] of listed.entries()) {
+      const { alerts } = window;
+      const alert = alerts.has('bell')
+        ? 'bell'
+        : alerts.has('activity')
+          ? 'monitor'
+          : alerts.has('silence') && 'silence';
+      const mark = window === display?.window && !plus && !minus ? '*' : window === display?.previous ? '-' : '';
+      const flags = long ? mark + windowFlags(window, display) : mark;
+      if (index > 0 || (plus && current)) line.add('  ');
+      line.add(`${window.number}${flags} ${window.title}`, alert ? renditions[alert](line.style) : line.style);
+    }
+    if (minus && listed.length > 0) line.add('  ');
+  }
+}
+
+/** The windows that share the subject's group, as far as its user may see them. */
+function groupOf({ session, display, window }: Subject): Window[] {
+  return session.windowsFor(display?.user ?? session.owner).filter(({ group }) => !window || group === window.group);
+}
+
+/** A template may hold a bell or a caret sequence for one; neither has a place on the line. */
+function withoutControls(text: string): string {
+  return text.replace(/\^[@-_]|[\x00-\x1f]/g, '');
+}
+
+export function formatStatus(
+  template: string,
+  subject: Subject,
+  options: StatusOptions = {},
+): { line: StatusLine; refreshMs: number } {
+  const expansion = new Expansion(subject, options);
+  expansion.expand(template, '%');
+  expansion.finish();
+  return expansion;
 }
 
 /** Without attributes or padding, for messages and file names. */
-export function formatText(template: string, { session, window }: Subject): string {
-  const values: Record<string, string> = {
-    '%': '%',
-    n: String(window?.number ?? ''),
-    t: window?.title ?? '',
-    h: window?.hardstatus ?? '',
-    S: session.id,
-  };
-  return template.replace(/%(\d*)(.)/g, (written, width, letter) => values[letter]?.padStart(Number(width)) ?? written);
+export function formatText(template: string, subject: Subject): string {
+  return formatStatus(template, subject).line.text;
 }
