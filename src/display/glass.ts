@@ -22,6 +22,10 @@ export class Glass {
     this.bottom = size.rows - 1;
   }
 
+  loseCursor(): void {
+    this.x = this.y = UNKNOWN;
+  }
+
   /** Moves rows `top` to `bottom` up by `count`, or down if it is negative. */
   scroll(top: number, bottom: number, count: number): void {
     const leaving = this.rows.splice(count > 0 ? top : bottom + 1 + count, Math.abs(count));

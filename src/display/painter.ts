@@ -10,6 +10,7 @@ import type { CursorShape, Frame } from './frame.ts';
 import { extent, Glass, UNKNOWN } from './glass.ts';
 import { Glyphs } from './glyphs.ts';
 import { chain, cheapest, motion, repeated } from './motion.ts';
+import { PageMemory, type PageSequences } from './pages.ts';
 import { type Pen, Renditions } from './renditions.ts';
 import { findScroll, repaintCost, type Scroll } from './scrolls.ts';
 
@@ -25,6 +26,7 @@ const MAX_SCROLLS_PER_FRAME = 4;
 
 export class Painter {
   private glass: Glass;
+  private memory: PageMemory | undefined;
   private readonly renditions: Renditions;
   private readonly glyphs: Glyphs;
   private output = '';
@@ -52,9 +54,26 @@ export class Painter {
     return this.renditions.colors;
   }
 
+  setPages(pages: readonly PageSequences[] | undefined): void {
+    this.memory = pages?.length ? new PageMemory(pages, this.options.size) : undefined;
+    this.glass.isKnown = false;
+  }
+
+  reselect(): void {
+    this.memory?.deselect();
+  }
+
+  settle(): string {
+    this.output = '';
+    this.setPen(PLAIN_PEN);
+    this.glass.x = this.glass.y = UNKNOWN;
+    return this.output;
+  }
+
   /** Sets the terminal up. `first` is false when it is done again, to a terminal that may have been reset. */
   enter(first: boolean): string {
     this.glass = new Glass(this.options.size);
+    this.memory?.forget();
     this.pen = PLAIN_PEN;
     this.shape = 'normal';
     this.status = '';
@@ -81,6 +100,12 @@ export class Painter {
   paint(frame: Frame, budget = Infinity): { bytes: string; complete: boolean } {
     this.output = '';
     for (const row of frame.rows) this.degrade(row);
+    const turn = this.memory?.turnTo(frame.subject);
+    if (turn) {
+      this.setPen(PLAIN_PEN);
+      this.output += turn.bytes;
+      this.glass = turn.glass;
+    }
     this.syncModes(frame);
     if (this.glass.isKnown) this.scrollWhereItPays(frame.rows, budget);
     this.clearIfItPays(frame.rows);

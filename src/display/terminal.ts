@@ -8,6 +8,7 @@ import type { Size } from '../os/termios.ts';
 import { Capabilities } from '../terminfo/capabilities.ts';
 import type { Entry } from '../terminfo/entry.ts';
 import { Frame } from './frame.ts';
+import type { PageSequences } from './pages.ts';
 import { Painter } from './painter.ts';
 
 /** The way to a terminal: an attached client, or a line that the daemon has opened. */
@@ -30,6 +31,8 @@ export interface TerminalOptions {
   baud?: number | undefined;
   /** The line carries seven data bits. */
   sevenBit?: boolean | undefined;
+  /** False for a line that has no XON/XOFF, on which every delay is padded. */
+  xonXoff?: boolean | undefined;
 }
 
 const IN_FLIGHT_MS = 100;
@@ -48,6 +51,9 @@ export class Terminal {
   private painter: Painter;
   private frame: Frame;
   private active = false;
+  private held = false;
+  private pages: readonly PageSequences[] | undefined;
+  private lastBytes = '';
   private stale = false;
   private cancelWakeUp: (() => void) | undefined;
   private lastPaint = -Infinity;
@@ -77,6 +83,49 @@ export class Terminal {
     return this.active;
   }
 
+  get isHeld(): boolean {
+    return this.held;
+  }
+
+  /** A physical terminal, whose XON and XOFF are never typing. */
+  get needsFlowControl(): boolean {
+    const { baud, xonXoff = true } = this.options;
+    return xonXoff && !this.caps.flag('NF') && (baud !== undefined || this.caps.flag('nxon'));
+  }
+
+  setFlowControl(on: boolean): void {
+    this.port.setFlowControl(this.needsFlowControl || (on && !this.caps.flag('NF')));
+  }
+
+  setPages(pages: readonly PageSequences[] | undefined): void {
+    this.pages = pages;
+    this.painter.setPages(pages);
+    this.invalidate();
+  }
+
+  /** Sends nothing more until `release`, so that another computer can use the terminal. */
+  hold(): void {
+    this.interject('');
+    this.held = true;
+  }
+
+  release(): void {
+    this.held = false;
+    this.painter.reselect();
+    this.invalidate();
+  }
+
+  /** Sends bytes between whole sequences, with attributes off. They may move the cursor. */
+  interject(bytes: string): void {
+    if (this.active) this.send(this.painter.settle() + bytes);
+    this.invalidate();
+  }
+
+  /** What `stop` sends after it has restored the terminal. */
+  setLastBytes(bytes: string): void {
+    this.lastBytes = bytes;
+  }
+
   /** The terminal has not taken what it was sent. */
   get isBlocked(): boolean {
     return this.port.backlog >= this.window;
@@ -90,6 +139,7 @@ export class Terminal {
     this.options = options;
     this.caps = caps;
     this.painter = new Painter(caps, options);
+    this.painter.setPages(this.pages);
     this.frame = new Frame(options.size);
     this.redraw();
   }
@@ -97,13 +147,14 @@ export class Terminal {
   start(): void {
     if (this.active) return;
     this.active = true;
+    if (this.needsFlowControl) this.port.setFlowControl(true);
     this.enter(true);
   }
 
   /** Gives the terminal back as it was found. `start` takes it again. */
   stop(): void {
     if (!this.active) return;
-    this.send(this.painter.leave());
+    this.send(this.painter.leave() + this.lastBytes);
     this.port.setLastWords(new Uint8Array());
     this.active = false;
     this.cancelWakeUp?.();
@@ -182,7 +233,7 @@ export class Terminal {
 
   private paint(): void {
     this.cancelWakeUp = undefined;
-    if (this.isBlocked) return;
+    if (this.isBlocked || this.held) return;
     const { room } = this;
     if (this.options.baud && room < this.window / 2) {
       this.wakeUpIn(Math.max(1, (this.window / 2 - room) / this.bytesPerMs));

@@ -4,6 +4,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeError, UserError } from '../os/errors.ts';
 import { type Entry, parseCompiled } from './entry.ts';
+import { builtInEntry, corrected } from './profiles.ts';
 
 type Environment = Record<string, string | undefined>;
 
@@ -38,9 +39,15 @@ export function isInstalled(type: string, env: Environment): boolean {
   return findFile(type, env) !== undefined;
 }
 
+/** The installed entry with its known errors corrected, or else a built-in one. */
 export function loadEntry(type: string, env: Environment): Entry {
   const path = findFile(type, env);
-  if (!path) throw new UserError(`cannot find terminal type '${type}' in terminfo; set TERM, or install ncurses-term`);
+  const entry = path ? corrected(readEntry(path)) : builtInEntry(type);
+  if (!entry) throw new UserError(`cannot find terminal type '${type}' in terminfo; set TERM, or install ncurses-term`);
+  return entry;
+}
+
+function readEntry(path: string): Entry {
   try {
     return parseCompiled(readFileSync(path));
   } catch (error) {
