@@ -6,27 +6,48 @@ import { UserError } from '../os/errors.ts';
 import type { Environment } from '../os/pty.ts';
 import type { Size } from '../os/termios.ts';
 import type { Line } from './line.ts';
+import { type Address, describeAddress, parseHost, parsePort } from './network/address.ts';
+import { TELNET_PORT } from './network/protocol.ts';
+import { Rfc2217Line } from './network/rfc2217-line.ts';
+import { TelnetLine } from './network/telnet-line.ts';
 import { ProgramLine } from './program.ts';
 import { SerialLine } from './serial.ts';
 import { DEFAULT_LOCK_FOLDER } from './serial-device.ts';
 import { type LineSettings, parseFlags } from './settings.ts';
 
 export type Target =
-  { kind: 'program'; command: readonly string[] } | { kind: 'serial'; path: string; flags: Partial<LineSettings> };
+  | { kind: 'program'; command: readonly string[] }
+  | { kind: 'serial'; path: string; flags: Partial<LineSettings> }
+  | ({ kind: 'telnet' } & Address)
+  | ({ kind: 'rfc2217'; flags: Partial<LineSettings> } & Address);
 
 export interface Surroundings {
   env: Environment;
   cwd: string;
   size: Size;
   utf8: boolean;
+  /** Gives up a connection that is still being made. */
+  signal?: AbortSignal | undefined;
 }
 
 /** Pure, so that a config can be checked without touching a device. */
 export function parseTarget(words: readonly string[]): Target {
   const [first = '', ...rest] = words;
-  if (first.startsWith('//')) throw new UserError(`unknown window type '${first}'`);
+  if (first === '//telnet') return parseTelnet(rest);
+  if (first === '//rfc2217') return parseRfc2217(rest);
+  if (first.startsWith('//')) throw new UserError(`unknown window type '${first}' (use //telnet or //rfc2217)`);
   if (/^\/dev\/(?!shm\/|fd\/)/.test(first)) return { kind: 'serial', path: first, flags: parseFlags(rest) };
   return { kind: 'program', command: words };
+}
+
+function parseTelnet([host, port, ...extra]: string[]): Target {
+  if (host === undefined || extra.length > 0) throw new UserError('usage: //telnet HOST [PORT]');
+  return { kind: 'telnet', host: parseHost(host), port: port === undefined ? TELNET_PORT : parsePort(port) };
+}
+
+function parseRfc2217([host, port, ...flags]: string[]): Target {
+  if (host === undefined || port === undefined) throw new UserError('usage: //rfc2217 HOST PORT [FLAGS]');
+  return { kind: 'rfc2217', host: parseHost(host), port: parsePort(port), flags: parseFlags(flags) };
 }
 
 /** A path outside /dev is a device if it leads to one, or if it leads nowhere and line flags follow it. */
@@ -48,11 +69,28 @@ function statOrNothing(path: string) {
 
 /** A window's title when none is given. */
 export function defaultTitle(target: Target): string {
-  return basename(target.kind === 'serial' ? target.path : target.command[0]!.replace(/^-/, ''));
+  if (target.kind === 'program') return basename(target.command[0]!.replace(/^-/, ''));
+  if (target.kind === 'serial') return basename(target.path);
+  return target.port === TELNET_PORT ? target.host : describeAddress(target);
+}
+
+/** The words that name a target, without its flags. */
+export function describeTarget(target: Target): string {
+  if (target.kind === 'program') return target.command.join(' ');
+  return target.kind === 'serial' ? target.path : `//${target.kind} ${target.host} ${target.port}`;
 }
 
 /** A line that needs no waiting is returned at once, so that keys typed next already reach it. */
 export function openLine(target: Target, surroundings: Surroundings): Line | Promise<Line> {
-  if (target.kind === 'program') return new ProgramLine({ command: target.command, ...surroundings });
-  return SerialLine.open(target.path, target.flags, surroundings.env.TTYPLEX_LOCKDIR ?? DEFAULT_LOCK_FOLDER);
+  const { env, size, utf8, signal } = surroundings;
+  switch (target.kind) {
+    case 'program':
+      return new ProgramLine({ command: target.command, ...surroundings });
+    case 'serial':
+      return SerialLine.open(target.path, target.flags, env.TTYPLEX_LOCKDIR ?? DEFAULT_LOCK_FOLDER);
+    case 'telnet':
+      return TelnetLine.open(target, { type: env.TERM ?? 'screen', size, utf8 }, { signal });
+    case 'rfc2217':
+      return Rfc2217Line.open(target, target.flags, { signal });
+  }
 }

@@ -1,0 +1,139 @@
+// What //telnet and //rfc2217 lines share: a telnet conversation on a socket, from its first byte to its end.
+
+import type { Socket } from 'node:net';
+import { describeError } from '../../os/errors.ts';
+import type { LineEvents } from '../line.ts';
+import type { Side } from './negotiation.ts';
+import { hangUp } from './socket.ts';
+import { Telnet, type TelnetProfile } from './telnet.ts';
+import { Wire } from './wire.ts';
+
+/** Output that comes before `start` is kept for it. Past this much, the peer has to wait. */
+const MAX_EARLY_BYTES = 8 * 1024 * 1024;
+
+export abstract class NetworkLine {
+  protected readonly telnet: Telnet;
+  protected events: LineEvents | undefined;
+  /** Why the connection is over, once it is. */
+  protected endReason: string | undefined;
+  private early: Uint8Array[] | undefined = [];
+  private earlyBytes = 0;
+  /** Written, but kept back while `mayTransmit` says no. */
+  private readonly held: Uint8Array[] = [];
+  private owesDrained = false;
+  private paused = false;
+  private closing: Promise<void> | undefined;
+
+  protected constructor(
+    readonly name: string,
+    private readonly socket: Socket,
+    profile: TelnetProfile,
+  ) {
+    const wire = new Wire(socket);
+    this.telnet = new Telnet(profile, {
+      transmit: (bytes, isData) => wire.transmit(bytes, isData),
+      data: (bytes) => this.deliver(bytes),
+      option: (side, option, on) => this.onOption(side, option, on),
+      subnegotiation: (option, payload) => this.onSubnegotiation(option, payload),
+    });
+    socket.on('data', (chunk) => this.telnet.receive(chunk));
+    socket.on('drain', () => this.flush());
+    socket.on('end', () => this.end(`${name} closed the connection`));
+    socket.on('error', (error) => this.end(`lost ${name}: ${describeError(error)}`));
+  }
+
+  protected abstract onOption(side: Side, option: number, on: boolean): void;
+  protected abstract onSubnegotiation(option: number, payload: Uint8Array): void;
+  /** Call `flush` when this may have turned true. */
+  protected abstract mayTransmit(): boolean;
+  protected abstract transmit(bytes: Uint8Array): void;
+  /** The connection is over, by either side's doing. When it is ours, last words can still be sent. */
+  protected abstract onEnd(reason: string): void;
+
+  get unsent(): number {
+    return this.held.reduce((sum, bytes) => sum + bytes.length, this.socket.writableLength);
+  }
+
+  start(events: LineEvents): void {
+    this.events = events;
+    // The owner is still setting up during this call, so what came early follows in a turn of its own.
+    queueMicrotask(() => {
+      const early = this.early ?? [];
+      this.early = undefined;
+      for (const bytes of early) this.emit(bytes);
+      this.setPaused(this.paused);
+      this.reportEnd();
+    });
+  }
+
+  write(bytes: Uint8Array): boolean {
+    if (this.endReason) return true;
+    if (this.held.length === 0 && this.mayTransmit()) this.transmit(bytes);
+    else this.held.push(Buffer.from(bytes));
+    this.owesDrained ||= this.held.length > 0 || this.socket.writableNeedDrain;
+    return !this.owesDrained;
+  }
+
+  /** What the socket has taken is beyond recall, since cutting it could split a command. */
+  discardOutput(): void {
+    this.held.length = 0;
+    queueMicrotask(() => this.flush());
+  }
+
+  setPaused(paused: boolean): void {
+    this.paused = paused;
+    if (paused && !this.closing) this.socket.pause();
+    else this.socket.resume();
+  }
+
+  /** A socket costs nothing while it is quiet. */
+  setWatched(): void {}
+
+  close(): Promise<void> {
+    if (!this.closing) {
+      this.events = undefined;
+      for (const bytes of this.held.splice(0)) this.transmit(bytes);
+      this.end(`${this.name} is closed`);
+      this.closing = hangUp(this.socket);
+    }
+    return this.closing;
+  }
+
+  /** Ends the connection without waiting for a peer that may not be listening. */
+  protected abandon(): void {
+    this.end(`${this.name} is closed`);
+    this.socket.destroy();
+  }
+
+  protected flush(): void {
+    while (this.held.length > 0 && this.mayTransmit()) this.transmit(this.held.shift()!);
+    if (!this.owesDrained || this.held.length > 0 || this.socket.writableNeedDrain) return;
+    this.owesDrained = false;
+    this.events?.drained();
+  }
+
+  protected deliver(bytes: Uint8Array): void {
+    if (!this.early) return this.emit(bytes);
+    this.early.push(bytes);
+    this.earlyBytes += bytes.length;
+    if (this.earlyBytes > MAX_EARLY_BYTES) this.socket.pause();
+  }
+
+  private emit(bytes: Uint8Array): void {
+    this.events?.data(Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length));
+  }
+
+  private end(reason: string): void {
+    if (this.endReason) return;
+    this.endReason = reason;
+    this.onEnd(reason);
+    if (!this.early) this.reportEnd();
+  }
+
+  private reportEnd(): void {
+    const { events, endReason } = this;
+    if (!endReason) return;
+    this.events = undefined;
+    events?.end({ reason: endReason, status: 1 });
+  }
+}

@@ -1,0 +1,169 @@
+// The controls of a port on an RFC 2217 server. The server owns speed, framing and flow control, and what it answers
+// is what the port has. istrip, clocal and hupcl have no words in the protocol, and are carried out at this end.
+
+import { setTimeout as sleep } from 'node:timers/promises';
+import { UserError } from '../../os/errors.ts';
+import type { ModemLines, PortControl, UartErrors } from '../line.ts';
+import { describeFlag, type LineSettings, PARITIES } from '../settings.ts';
+import {
+  BASIC_PARAMETERS,
+  Code,
+  type ComPortMessage,
+  decodeModemState,
+  ERROR_BITS,
+  INBOUND_FLOW_PARAMETER,
+  type Parameter,
+  parameterOf,
+  SIGNALS,
+  type Signal,
+  signalOf,
+} from './com-port.ts';
+import type { Requests } from './requests.ts';
+
+const DTR_DROP_MS = 1000;
+const ALL_MODEM_BITS = 0xff;
+const ERROR_NAMES = Object.keys(ERROR_BITS) as (keyof UartErrors)[];
+
+/** Stands until the server has said otherwise. */
+const ASSUMED: LineSettings = {
+  baud: 9600,
+  bits: 8,
+  ...PARITIES.N,
+  cstopb: false,
+  crtscts: false,
+  ixon: false,
+  ixoff: false,
+  ixany: false,
+  istrip: false,
+  clocal: true,
+  hupcl: false,
+};
+
+export class RemotePort implements PortControl {
+  private readonly current = { ...ASSUMED };
+  private readonly signals = { dtr: true, rts: true, break: false };
+  private readonly errorCounts: UartErrors = { frame: 0, parity: 0, overrun: 0, break: 0 };
+  private inputs: ReturnType<typeof decodeModemState> | undefined;
+  private configuring: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly name: string,
+    private readonly requests: Requests,
+    private readonly notice: (text: string) => void,
+  ) {}
+
+  /** Learns the port's state and changes none of it. Servers may ignore what concerns modem lines that they lack. */
+  async survey(): Promise<void> {
+    const errorMask = ERROR_NAMES.reduce((mask, name) => mask | ERROR_BITS[name], 0);
+    this.requests.tell({ code: Code.ModemStateMask, value: ALL_MODEM_BITS });
+    this.requests.tell({ code: Code.LineStateMask, value: errorMask });
+    this.requests.tell({ code: Code.Control, value: SIGNALS.dtr.query });
+    this.requests.tell({ code: Code.Control, value: SIGNALS.rts.query });
+    await Promise.all(BASIC_PARAMETERS.map(({ code, query }) => this.requests.ask({ code, value: query })));
+  }
+
+  /** Whatever the server reports, asked or not. */
+  hear(report: ComPortMessage): void {
+    const { code, value } = report;
+    const signal = signalOf(report);
+    if (signal) this.signals[signal] = value === SIGNALS[signal].on;
+    else if (code === Code.ModemState) this.hearModemState(value);
+    else if (code === Code.LineState) this.hearLineState(value);
+    else Object.assign(this.current, parameterOf(report)?.settingsFor(value));
+  }
+
+  settings(): LineSettings {
+    return { ...this.current };
+  }
+
+  configure(changes: Partial<LineSettings>): Promise<void> {
+    const done = this.configuring.then(() => this.configureOrUndo(changes));
+    this.configuring = done.catch(() => {});
+    return done;
+  }
+
+  async modemLines(): Promise<ModemLines | undefined> {
+    return this.inputs && { ...this.inputs, dtr: this.signals.dtr, rts: this.signals.rts };
+  }
+
+  /** Both requests leave together, so the edges are as close as the server can make them. */
+  async setModemLines(levels: { dtr?: boolean; rts?: boolean }): Promise<void> {
+    const named = (['dtr', 'rts'] as const).filter((signal) => levels[signal] !== undefined);
+    await Promise.all(named.map((signal) => this.setSignal(signal, levels[signal]!)));
+  }
+
+  async setBreak(on: boolean): Promise<void> {
+    try {
+      await this.setSignal('break', on);
+    } catch (error) {
+      // A request that timed out may yet be carried out, and must not leave the line in a break.
+      if (on) this.requests.tell({ code: Code.Control, value: SIGNALS.break.off });
+      throw error;
+    }
+  }
+
+  /** Counts the server's reports since the connection was made; one report may stand for several errors. */
+  async errors(): Promise<UartErrors> {
+    return { ...this.errorCounts };
+  }
+
+  /** The connection stays: closing it would leave the server's port to someone else. */
+  async reopen(): Promise<void> {
+    await this.setModemLines({ dtr: false });
+    await sleep(DTR_DROP_MS);
+    await this.setModemLines({ dtr: true });
+  }
+
+  /** What closing a local port would do. */
+  release(): void {
+    const lowered: Signal[] = this.current.hupcl ? ['dtr', 'rts'] : [];
+    if (this.signals.break || this.requests.awaits('break')) lowered.unshift('break');
+    for (const signal of lowered) this.requests.tell({ code: Code.Control, value: SIGNALS[signal].off });
+  }
+
+  private async setSignal(signal: Signal, on: boolean): Promise<void> {
+    const value = SIGNALS[signal][on ? 'on' : 'off'];
+    if ((await this.requests.ask({ code: Code.Control, value })) === value) return;
+    throw new UserError(`${this.name} did not take ${signal} ${on ? 'on' : 'off'}`);
+  }
+
+  private async configureOrUndo(changes: Partial<LineSettings>): Promise<void> {
+    const before = this.settings();
+    const wanted = { ...before, ...changes };
+    try {
+      await this.apply(wanted);
+      const refused = this.refusals(changes);
+      if (refused.length > 0) throw new UserError(`${this.name} did not take ${refused.join(', ')}`);
+    } catch (error) {
+      await this.apply(before).catch(() => {});
+      throw error;
+    }
+  }
+
+  private async apply(wanted: LineSettings): Promise<void> {
+    const differs = (parameter: Parameter) => parameter.valueIn(wanted) !== parameter.valueIn(this.current);
+    const set = (parameter: Parameter) => this.requests.ask({ code: parameter.code, value: parameter.valueIn(wanted) });
+    for (const parameter of BASIC_PARAMETERS) if (differs(parameter)) await set(parameter);
+    if (wanted.ixoff !== this.current.ixoff) await set(INBOUND_FLOW_PARAMETER);
+    const { istrip, clocal, hupcl } = wanted;
+    Object.assign(this.current, { istrip, clocal, hupcl });
+    // Without parity the protocol cannot say which kind, but a later `parenb` needs to know.
+    if (!this.current.parenb) Object.assign(this.current, { parodd: wanted.parodd, cmspar: wanted.cmspar });
+  }
+
+  private refusals(changes: Partial<LineSettings>): string[] {
+    const names = Object.keys(changes) as (keyof LineSettings)[];
+    return names.filter((name) => changes[name] !== this.current[name]).map((name) => describeFlag(name, changes));
+  }
+
+  private hearModemState(state: number): void {
+    const before = this.inputs;
+    this.inputs = decodeModemState(state);
+    if (this.current.clocal || !before || before.cd === this.inputs.cd) return;
+    this.notice(`${this.name}: carrier ${this.inputs.cd ? 'detected' : 'lost'}`);
+  }
+
+  private hearLineState(state: number): void {
+    for (const name of ERROR_NAMES) if (state & ERROR_BITS[name]) this.errorCounts[name]++;
+  }
+}

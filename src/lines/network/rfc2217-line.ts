@@ -1,0 +1,132 @@
+// A //rfc2217 window's line: a serial port on another console server. Nothing is edited or echoed.
+
+import type { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { UserError } from '../../os/errors.ts';
+import type { Line } from '../line.ts';
+import { describePort } from '../port-info.ts';
+import { bitsPerCharacter, type LineSettings } from '../settings.ts';
+import { type Address, describeAddress } from './address.ts';
+import { Code, decodeComPort, encodeComPort, Purge, REPLY } from './com-port.ts';
+import type { Side } from './negotiation.ts';
+import { NetworkLine } from './network-line.ts';
+import { Option } from './protocol.ts';
+import { RemotePort } from './remote-port.ts';
+import { ANSWER_TIMEOUT_MS, Requests } from './requests.ts';
+import { type DialOptions, dial, gaveUp } from './socket.ts';
+import type { TelnetProfile } from './telnet.ts';
+
+const PROFILE: TelnetProfile = {
+  role: 'client',
+  presumesBinary: true,
+  supported: {
+    local: [Option.Binary, Option.SuppressGoAhead, Option.ComPort],
+    remote: [Option.Binary, Option.SuppressGoAhead, Option.Echo],
+  },
+};
+
+export class Rfc2217Line extends NetworkLine implements Line {
+  readonly kind = 'rfc2217';
+  /** The UART at the far end cannot wait either. */
+  readonly canWait = false;
+  readonly port: RemotePort;
+  private readonly requests: Requests;
+  private readonly ended = new AbortController();
+  /** The server has asked us to send no data for now. */
+  private suspended = false;
+  private onAgreement: ((failure?: string) => void) | undefined;
+
+  private constructor(name: string, socket: Socket) {
+    super(name, socket, PROFILE);
+    this.requests = new Requests(name, (request) => this.telnet.subnegotiate(Option.ComPort, encodeComPort(request)));
+    this.port = new RemotePort(name, this.requests, (text) => this.events?.notice(text));
+  }
+
+  /** Resolves once the port has the flags. What they do not name stays as the server has it. */
+  static async open(address: Address, flags: Partial<LineSettings>, options: DialOptions = {}): Promise<Rfc2217Line> {
+    const { signal } = options;
+    const line = new Rfc2217Line(describeAddress(address), await dial(address, options));
+    const abandon = () => line.abandon();
+    signal?.addEventListener('abort', abandon);
+    try {
+      await line.agreeOnComPort(options.timeoutMs ?? ANSWER_TIMEOUT_MS);
+      await line.port.survey();
+      await line.port.configure(flags);
+      return line;
+    } catch (error) {
+      abandon();
+      throw signal?.aborted ? gaveUp(line.name) : error;
+    } finally {
+      signal?.removeEventListener('abort', abandon);
+    }
+  }
+
+  override discardOutput(): void {
+    super.discardOutput();
+    this.requests.tell({ code: Code.Purge, value: Purge.ToDevice });
+  }
+
+  async sendBreak(milliseconds: number): Promise<void> {
+    await this.port.setBreak(true);
+    await sleep(milliseconds, undefined, { signal: this.ended.signal }).catch(() => {});
+    if (!this.ended.signal.aborted) await this.port.setBreak(false);
+  }
+
+  /** A serial line carries no size. */
+  resize(): void {}
+
+  describe(): Promise<string> {
+    return describePort(this.port);
+  }
+
+  protected mayTransmit(): boolean {
+    return !this.suspended;
+  }
+
+  protected transmit(bytes: Uint8Array): void {
+    const settings = this.port.settings();
+    this.requests.allowForData((1000 * bytes.length * bitsPerCharacter(settings)) / settings.baud);
+    this.telnet.write(bytes);
+  }
+
+  protected override deliver(bytes: Uint8Array): void {
+    super.deliver(this.port.settings().istrip ? bytes.map((byte) => byte & 0x7f) : bytes);
+  }
+
+  protected onOption(side: Side, option: number, on: boolean): void {
+    if (side !== 'local' || option !== Option.ComPort) return;
+    this.onAgreement?.(on ? undefined : `${this.name} refuses RFC 2217; for a plain telnet port use //telnet`);
+  }
+
+  protected onSubnegotiation(option: number, payload: Uint8Array): void {
+    const message = option === Option.ComPort ? decodeComPort(payload) : undefined;
+    if (!message || message.code < REPLY) return;
+    const report = { code: message.code - REPLY, value: message.value };
+    if (report.code === Code.Suspend || report.code === Code.Resume) {
+      this.suspended = report.code === Code.Suspend;
+      return this.flush();
+    }
+    this.port.hear(report);
+    this.requests.hear(report);
+  }
+
+  protected onEnd(reason: string): void {
+    this.port.release();
+    this.requests.end(reason);
+    this.onAgreement?.(reason);
+    this.ended.abort();
+  }
+
+  private agreeOnComPort(timeoutMs: number): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const timer = setTimeout(() => this.onAgreement?.(`${this.name} does not answer RFC 2217`), timeoutMs);
+      this.onAgreement = (failure) => {
+        clearTimeout(timer);
+        this.onAgreement = undefined;
+        if (failure) reject(new UserError(failure));
+        else resolve();
+      };
+      this.telnet.requestAll();
+    });
+  }
+}

@@ -1,0 +1,84 @@
+// TCP as a console needs it: prompt, watched for a dead peer, and bounded in how long it takes to open or close.
+
+import { connect, type LookupFunction, type Socket } from 'node:net';
+import { describeError, errorCode, UserError } from '../../os/errors.ts';
+import { type Address, describeAddress } from './address.ts';
+
+const CONNECT_TIMEOUT_MS = 10_000;
+/** How long one of a host's addresses gets before the next is tried. Node's own 250 ms is too short for a far site. */
+const ATTEMPT_TIMEOUT_MS = 2500;
+const KEEPALIVE_IDLE_MS = 30_000;
+const CLOSE_TIMEOUT_MS = 2000;
+
+export interface DialOptions {
+  signal?: AbortSignal | undefined;
+  timeoutMs?: number;
+  lookup?: LookupFunction;
+}
+
+/** Rejects with a UserError that names the cause. */
+export function dial(address: Address, options: DialOptions = {}): Promise<Socket> {
+  const { signal, timeoutMs = CONNECT_TIMEOUT_MS, lookup } = options;
+  const name = describeAddress(address);
+  return new Promise((resolve, reject) => {
+    if (signal?.aborted) throw gaveUp(name);
+    const socket = connect({
+      host: address.host,
+      port: address.port,
+      lookup,
+      autoSelectFamily: true,
+      autoSelectFamilyAttemptTimeout: ATTEMPT_TIMEOUT_MS,
+    });
+    const stopWaiting = () => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', giveUp);
+    };
+    const fail = (error: UserError) => {
+      stopWaiting();
+      socket.destroy();
+      reject(error);
+    };
+    const failBecause = (cause: string) => fail(new UserError(`cannot connect to ${name}: ${cause}`));
+    const giveUp = () => fail(gaveUp(name));
+    const onError = (error: Error) => failBecause(describeConnectError(error));
+    const timer = setTimeout(() => failBecause(`timed out after ${timeoutMs / 1000} s`), timeoutMs);
+
+    signal?.addEventListener('abort', giveUp);
+    socket.on('error', onError).once('connect', () => {
+      stopWaiting();
+      tune(socket.off('error', onError));
+      resolve(socket);
+    });
+  });
+}
+
+export function gaveUp(name: string): UserError {
+  return new UserError(`gave up connecting to ${name}`);
+}
+
+function describeConnectError(error: Error): string {
+  if (error instanceof AggregateError) return [...new Set(error.errors.map(describeConnectError))].join('; ');
+  if (errorCode(error) === 'ENOTFOUND') return 'unknown host';
+  if (errorCode(error) === 'EAI_AGAIN') return 'unknown host (no name server answered)';
+  return describeError(error);
+}
+
+export function tune(socket: Socket): void {
+  socket.setNoDelay(true).setKeepAlive(true, KEEPALIVE_IDLE_MS);
+}
+
+/**
+ * Sends what is waiting and lets the peer close its side. Closing ours with input unread would reset the connection,
+ * and the peer could lose the last bytes.
+ */
+export function hangUp(socket: Socket): Promise<void> {
+  if (socket.destroyed) return Promise.resolve();
+  return new Promise((resolve) => {
+    const timer = setTimeout(() => socket.destroy(), CLOSE_TIMEOUT_MS);
+    socket.once('close', () => {
+      clearTimeout(timer);
+      resolve();
+    });
+    socket.removeAllListeners('data').resume().end();
+  });
+}
