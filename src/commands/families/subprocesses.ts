@@ -1,6 +1,31 @@
-import type { Family } from '../command.ts';
+import { UserError } from '../../os/errors.ts';
+import { installOccupants, occupantOf } from '../../session/features/exec/occupant.ts';
+import { parseSubprocess } from '../../session/features/exec/pattern.ts';
+import { startSubprocess } from '../../session/features/exec/subprocess.ts';
+import { command, type Family } from '../command.ts';
 
 export const subprocessFamily: Family = {
   title: 'Subprocesses and file transfer',
-  commands: [],
+  install(session) {
+    installOccupants(session);
+  },
+  commands: [
+    command({
+      name: 'exec',
+      usage: '[[PATTERN] PROGRAM [ARGS]]',
+      summary:
+        "Runs a program in the window, or shows the one that runs. PATTERN connects its input, output and error to the window (`.`), the window's line (`!`) or both (`:`); a closing `|` gives it the keyboard.",
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => args.optional(() => parseSubprocess(args.rest())),
+      run(context, request) {
+        const { window, session, say } = context;
+        // Startup files in the wild run `exec` before their first window, and Screen passes over it.
+        if (!window && context.origin === 'file') return;
+        if (!window) throw new UserError('exec: window required');
+        if (!request) return say(`Filter running: ${occupantOf(window)?.description ?? '(none)'}`);
+        return startSubprocess(window, context, request, session.cwd);
+      },
+    }),
+  ],
 };
