@@ -5,33 +5,35 @@
 
 import { type MouseEvent, parseMouse } from './mouse.ts';
 
+/** Its questions are asked again after each event, since any key can change the answers. */
 export interface KeySink {
-  /** The sequences to look for. It is asked again after each event, since a key can change the bindings. */
   sequences(): SequenceSet;
   wantsMouse(): boolean;
+  /** How many of these plain bytes, at least one, it can take before its answers may change. */
+  plainLength(bytes: string): number;
   plain(bytes: string): void;
   sequence(bytes: string): void;
   mouse(event: MouseEvent): void;
 }
 
+const ESC = '\x1b';
+
 export class SequenceSet {
   private readonly whole = new Set<string>();
   /** How long to wait after each proper prefix. */
   private readonly waits = new Map<string, number>();
-  private readonly firstBytes = new Set<string>();
+  /** A mouse report starts with ESC. */
+  private readonly firstBytes = new Set([ESC]);
 
   /** `waitMs` is the time allowed between two of its bytes, and may be infinite. */
-  add(sequence: string, waitMs: number): void {
+  add(sequence: string, waitMs: number): this {
     this.whole.add(sequence);
     this.firstBytes.add(sequence[0]!);
     for (let length = 1; length < sequence.length; length++) {
       const prefix = sequence.slice(0, length);
       this.waits.set(prefix, Math.max(waitMs, this.waits.get(prefix) ?? 0));
     }
-  }
-
-  mayStartWith(byte: string): boolean {
-    return this.firstBytes.has(byte);
+    return this;
   }
 
   /** The longest sequence at the start of `input`, and the wait if all of `input` is the start of a longer one. */
@@ -44,6 +46,13 @@ export class SequenceSet {
     }
     return { length, waitMs: this.waits.get(input) };
   }
+
+  /** The first byte of `input`, and those after it that start no sequence, up to `limit` in all. */
+  plainRun(input: string, limit: number): number {
+    let end = 1;
+    while (end < limit && !this.firstBytes.has(input[end]!)) end++;
+    return end;
+  }
 }
 
 const MOUSE_WAIT_MS = 300;
@@ -51,6 +60,7 @@ const MOUSE_WAIT_MS = 300;
 export class KeyDecoder {
   private pending = '';
   private timer: NodeJS.Timeout | undefined;
+  private lastChance: NodeJS.Immediate | undefined;
 
   constructor(private readonly sink: KeySink) {}
 
@@ -60,32 +70,44 @@ export class KeyDecoder {
   }
 
   stop(): void {
-    clearTimeout(this.timer);
+    this.stopWaiting();
     this.pending = '';
   }
 
   private decode(timedOut: boolean): void {
-    clearTimeout(this.timer);
+    this.stopWaiting();
+    const { sink } = this;
     for (let mayWait = !timedOut; this.pending.length > 0; mayWait = true) {
-      const sequences = this.sink.sequences();
-      const mouse = this.sink.wantsMouse() ? parseMouse(this.pending) : undefined;
+      const sequences = sink.sequences();
+      const mouse = sink.wantsMouse() ? parseMouse(this.pending) : undefined;
       const match = sequences.match(this.pending);
       const waitMs = match.waitMs ?? (mouse === 'partial' ? MOUSE_WAIT_MS : undefined);
       if (waitMs !== undefined && mayWait) {
-        if (waitMs !== Infinity) this.timer = setTimeout(() => this.decode(true), waitMs);
+        this.wait(waitMs);
         return;
       }
       if (typeof mouse === 'object') {
         this.take(mouse.length);
-        this.sink.mouse(mouse.event);
+        sink.mouse(mouse.event);
       } else if (match.length > 0) {
-        this.sink.sequence(this.take(match.length));
+        sink.sequence(this.take(match.length));
       } else {
-        let end = 1;
-        while (end < this.pending.length && !sequences.mayStartWith(this.pending[end]!)) end++;
-        this.sink.plain(this.take(end));
+        sink.plain(this.take(sequences.plainRun(this.pending, sink.plainLength(this.pending))));
       }
     }
+  }
+
+  /** After a busy spell timers run before input is read, so a byte that came in time gets one more turn. */
+  private wait(milliseconds: number): void {
+    if (milliseconds === Infinity) return;
+    this.timer = setTimeout(() => {
+      this.lastChance = setImmediate(() => this.decode(true));
+    }, milliseconds);
+  }
+
+  private stopWaiting(): void {
+    clearTimeout(this.timer);
+    clearImmediate(this.lastChance);
   }
 
   private take(length: number): string {

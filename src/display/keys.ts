@@ -2,11 +2,7 @@
 // what a VT100 would send.
 
 import type { Modes } from '../emulator/modes.ts';
-import type { Entry } from '../terminfo/entry.ts';
 import { STRINGS } from '../terminfo/names.ts';
-
-export const PASTE_START = 'paste-start';
-export const PASTE_END = 'paste-end';
 
 const CURSOR_KEYS = { ku: 'A', kd: 'B', kr: 'C', kl: 'D' };
 const PF_KEYS = { k1: 'P', k2: 'Q', k3: 'R', k4: 'S' };
@@ -58,7 +54,8 @@ export const VT100_KEYS: ReadonlyMap<string, Vt100Key> = new Map([
   ['kB', { normal: '\x1b[Z' }],
 ]);
 
-const TERMINFO_KEYS = STRINGS.filter(([name]) => name.startsWith('k') && name !== 'kmous');
+/** Each key's terminfo name and termcap name. */
+export const TERMINFO_KEYS = STRINGS.filter(([name]) => name.startsWith('k') && name !== 'kmous');
 
 export function isKeyName(name: string): boolean {
   return VT100_KEYS.has(name) || TERMINFO_KEYS.some(([, termcap]) => termcap === name);
@@ -73,24 +70,4 @@ export function isInApplicationMode(name: string, modes: Readonly<Modes> | undef
 export function vt100Sequence(name: string, modes: Readonly<Modes> | undefined): string | undefined {
   const key = VT100_KEYS.get(name);
   return isInApplicationMode(name, modes) ? key?.application?.sends : key?.normal;
-}
-
-/** The key names by the sequences that a terminal sends. A key that sends one byte cannot be told from typing. */
-export function terminalKeys(entry: Entry): Map<string, string> {
-  const names = new Map<string, string>();
-  const add = (sequence: string | undefined, name: string) => {
-    if (sequence && sequence.length > 1 && !names.has(sequence)) names.set(sequence, name);
-  };
-  if (entry.strings.cup?.startsWith('\x1b[')) {
-    // The vt100 entry lists its keypad as function keys, and each entry lists just one mode of the cursor keys.
-    for (const [name, { normal, application }] of VT100_KEYS) {
-      if (application) add(application.sends, name);
-      if (application) add(normal, name);
-    }
-    add('\x1b[200~', PASTE_START);
-    add('\x1b[201~', PASTE_END);
-  }
-  const translatedFirst = TERMINFO_KEYS.toSorted((a, b) => Number(VT100_KEYS.has(b[1])) - Number(VT100_KEYS.has(a[1])));
-  for (const [terminfo, termcap] of translatedFirst) add(entry.strings[terminfo], termcap);
-  return names;
 }

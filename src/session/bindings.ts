@@ -1,6 +1,6 @@
-// The key tables: `bind` for keys after the command character, and `bindkey` for keys and sequences anywhere.
+// What `bind` sets: the keys that follow the command character, and those of other classes.
 
-import { VT100_KEYS } from '../display/keys.ts';
+import { Keymaps } from './keymaps.ts';
 
 /** A command and its arguments, already split into words. */
 export type Action = readonly string[];
@@ -10,12 +10,10 @@ export type KeyId = string;
 
 export const specialKey = (name: string): KeyId => `-k${name}`;
 
-export type KeymapName = 'user' | 'default' | 'edit';
-
-export interface KeymapEntry {
-  /** Either a special key's termcap name, or a sequence of characters. */
-  key: { name: string; application: boolean } | { sequence: string; timed: boolean };
-  action: Action;
+export interface EscapePair {
+  /** Empty for none. */
+  command: string;
+  meta: string;
 }
 
 /** Keys and what they run. `^` marks a letter whose control character does the same. */
@@ -39,7 +37,6 @@ const DEFAULT_KEYS: Record<string, string> = {
   H: 'log',
   i: 'info',
   '^k': 'kill',
-  K: 'kill',
   '^l': 'redisplay',
   L: 'login',
   '^m': 'lastmsg',
@@ -67,7 +64,7 @@ const DEFAULT_KEYS: Record<string, string> = {
   Z: 'reset',
   '.': 'dumptermcap',
   '?': 'help',
-  '\\': 'quit',
+  '^\\': 'quit',
   ':': 'colon',
   '^[': 'copy',
   '^]': 'paste .',
@@ -86,72 +83,51 @@ export function control(character: string): string {
   return character === '?' ? '\x7f' : String.fromCharCode(character.charCodeAt(0) & 0x1f);
 }
 
-export function keymapId(key: KeymapEntry['key']): string {
-  return 'name' in key ? `${key.application ? 'A' : 'K'}${key.name}` : `S${key.sequence}`;
+function defaultKeys(): Map<KeyId, Action> {
+  const keys = new Map<KeyId, Action>([[specialKey('kB'), ['focus', 'prev']]]);
+  for (const [spelling, line] of Object.entries(DEFAULT_KEYS)) {
+    const key = spelling.at(-1)!;
+    keys.set(key, line.split(' '));
+    if (spelling.length === 2) keys.set(control(key), line.split(' '));
+  }
+  return keys;
 }
 
 export class Bindings {
-  private readonly defaults = new Map<KeyId, Action>();
-  /** What `bind` has changed, by class. The class '' follows the command character. */
+  readonly keymaps = new Keymaps();
+  private readonly defaults = defaultKeys();
+  private bindsEscapePair = true;
+  /** What `bind` has changed, by class; undefined unbinds. The class '' follows the command character. */
   private readonly classes = new Map<string, Map<KeyId, Action | undefined>>();
-  readonly keymaps: Record<KeymapName, Map<string, KeymapEntry>> = {
-    user: new Map(),
-    default: new Map(),
-    edit: new Map(),
-  };
-  /** Rises with each change to `keymaps`. */
-  version = 0;
 
-  constructor() {
-    for (const [spelling, line] of Object.entries(DEFAULT_KEYS)) {
-      const keys = spelling.length === 2 ? [spelling[1]!, control(spelling[1]!)] : [spelling];
-      for (const key of keys) this.defaults.set(key, line.split(' '));
+  /** Each user has an escape pair of their own. It overrides the defaults, and `bind` overrides both. */
+  keysOf(className: string, { command, meta }: EscapePair): Map<KeyId, Action> {
+    const keys = new Map(className === '' ? this.defaults : []);
+    if (className === '' && this.bindsEscapePair && command !== '') keys.set(command, ['other']).set(meta, ['meta']);
+    for (const [key, action] of this.classes.get(className) ?? []) {
+      if (action) keys.set(key, action);
+      else keys.delete(key);
     }
-  }
-
-  /** A user's escape pair overrides the defaults, and `bind` overrides both. */
-  keysOf(className: string, { command, meta }: { command: string; meta: string }): Map<KeyId, Action> {
-    const base: [KeyId, Action | undefined][] =
-      className === '' && this.defaults.size > 0 ? [...this.defaults, [command, ['other']], [meta, ['meta']]] : [];
-    const keys = new Map([...base, ...(this.classes.get(className) ?? [])]);
-    return new Map([...keys].filter((entry): entry is [KeyId, Action] => entry[1] !== undefined));
+    return keys;
   }
 
   hasClass(className: string): boolean {
-    return this.classes.has(className);
+    return className === '' || this.classes.has(className);
   }
 
   bind(className: string, key: KeyId, action: Action | undefined): void {
     this.classes.set(className, (this.classes.get(className) ?? new Map()).set(key, action));
   }
 
-  /** Gives two keys back to the escape pair, whatever they were bound to. */
-  claimForEscape({ command, meta }: { command: string; meta: string }): void {
+  /** Gives two keys to the escape pair, whatever they were bound to. */
+  claimForEscape({ command, meta }: EscapePair): void {
+    this.bindsEscapePair = true;
     for (const key of [command, meta]) this.classes.get('')?.delete(key);
   }
 
   unbindAll(): void {
+    this.bindsEscapePair = false;
     this.defaults.clear();
     this.classes.delete('');
-  }
-
-  /** The default table starts from the translation of special keys, which the keyboard applies by itself. */
-  entriesOf(keymap: KeymapName): KeymapEntry[] {
-    const translations = [...(keymap === 'default' ? VT100_KEYS : [])].flatMap(([name, { normal, application }]) => [
-      { key: { name, application: false }, action: ['stuff', normal] },
-      ...(application ? [{ key: { name, application: true }, action: ['stuff', application.sends] }] : []),
-    ]);
-    return [
-      ...new Map([
-        ...translations.map((entry) => [keymapId(entry.key), entry] as const),
-        ...this.keymaps[keymap],
-      ]).values(),
-    ];
-  }
-
-  map(keymap: KeymapName, key: KeymapEntry['key'], action: Action | undefined): void {
-    if (action) this.keymaps[keymap].set(keymapId(key), { key, action });
-    else this.keymaps[keymap].delete(keymapId(key));
-    this.version++;
   }
 }

@@ -1,24 +1,33 @@
-// A display's input, from bytes to their meaning:
+// A display's input, from bytes to their meaning. Each stage gets what the one before has left:
 //
-//   decoder ──► bindkey tables ──► command character and classes ──► cover, prompt, overlay or window
+//   decoder ──► paste ──► hotkeys ──► bindkey tables ──► command character and classes ──► overlay or window
 
 import { KeyDecoder, type KeySink, SequenceSet } from '../display/key-decoder.ts';
-import { isInApplicationMode, PASTE_END, PASTE_START, terminalKeys, vt100Sequence } from '../display/keys.ts';
-import { encodeMouse, isLeftClick, type MouseEvent } from '../display/mouse.ts';
-import { encodeText } from '../emulator/encodings.ts';
+import { isInApplicationMode, vt100Sequence } from '../display/keys.ts';
+import type { MouseEvent } from '../display/mouse.ts';
+import { BACKSPACE } from '../display/terminal-keys.ts';
+import type { Modes } from '../emulator/modes.ts';
 import { StreamDecoder } from '../emulator/text-decoder.ts';
-import { type Action, type KeyId, type KeymapEntry, type KeymapName, keymapId, specialKey } from './bindings.ts';
+import { ProgramLine } from '../lines/program.ts';
+import { C } from '../os/addon.ts';
+import { Termios } from '../os/termios.ts';
+import { rawByte } from '../os/text.ts';
+import { type Action, type KeyId, specialKey } from './bindings.ts';
 import type { Display } from './display.ts';
+import { type Hotkey, KeyCatalog, PASTE_END, PASTE_START } from './key-catalog.ts';
+import type { KeymapEntry, KeymapName } from './keymaps.ts';
+import { Pointer } from './pointer.ts';
+import type { Window } from './window.ts';
 
-/** A sequence that one display claims ahead of every table. */
-export interface Hotkey {
-  /** The time allowed between two of its bytes. */
-  waitMs: number;
-  press(): void;
-}
+const NO_KEYMAPS: readonly KeymapName[] = [];
+const WINDOW_KEYMAPS: readonly KeymapName[] = ['user', 'default'];
+const OVERLAY_KEYMAPS: readonly KeymapName[] = ['edit', 'user', 'default'];
 
 /** A multi-byte character arrives in one burst. A lone high byte is passed on after this long. */
 const CHARACTER_WAIT_MS = 50;
+/** A paste that has been silent for this long has lost its end, and the command character works again. */
+const PASTE_SILENCE_MS = 1000;
+const WITHIN_PASTE = new SequenceSet().add(PASTE_END, PASTE_SILENCE_MS);
 
 export class Keyboard implements KeySink {
   /** The class in which the next key is looked up, after the command character or the `command` command. */
@@ -28,19 +37,24 @@ export class Keyboard implements KeySink {
   /** While true, only hotkeys are heard. */
   ignoresTyping = false;
   private readonly decoder = new KeyDecoder(this);
-  private readonly hotkeys = new Map<string, Hotkey>();
+  private readonly catalog: KeyCatalog;
+  private readonly pointer: Pointer;
   private text: StreamDecoder;
   private characterTimer: NodeJS.Timeout | undefined;
-  private keyNames = new Map<string, string>();
-  private tables: { set: SequenceSet; madeFrom: unknown[] } | undefined;
   private pasting = false;
+  private lastInputAt = 0;
+  private followsReturn = false;
 
   constructor(private readonly display: Display) {
+    this.catalog = new KeyCatalog(display);
+    this.pointer = new Pointer(display);
     this.text = new StreamDecoder(display.terminal.options.encoding);
   }
 
   feed(bytes: Uint8Array): void {
+    if (performance.now() - this.lastInputAt > PASTE_SILENCE_MS) this.pasting = false;
     this.decoder.feed(Buffer.from(bytes).toString('latin1'));
+    this.lastInputAt = performance.now();
   }
 
   stop(): void {
@@ -48,149 +62,176 @@ export class Keyboard implements KeySink {
     clearTimeout(this.characterTimer);
   }
 
-  /** `sequence` has one byte per character. */
+  /** `sequence` has one byte per character. Under a cover a hotkey is ordinary input, unless typing is ignored. */
   setHotkey(sequence: string, hotkey: Hotkey | undefined): void {
-    if (hotkey) this.hotkeys.set(sequence, hotkey);
-    else this.hotkeys.delete(sequence);
-    this.tables = undefined;
+    this.catalog.setHotkey(sequence, hotkey);
   }
 
   /** Takes text as typed, from the command character on. The `process` command comes in here. */
   type(text: string): void {
-    const { display } = this;
-    for (let rest = text; rest.length > 0 && display.isOpen; ) {
-      const literal = this.pasting || display.cover !== undefined || display.user.escape.command === '';
-      const commandAt = literal ? -1 : rest.indexOf(display.user.escape.command);
+    for (let rest = text; rest.length > 0 && this.display.isOpen; ) {
       const character = String.fromCodePoint(rest.codePointAt(0)!);
-      // An overlay may close at any key, after which the rest has another destination.
-      const length =
-        this.activeClass !== undefined || commandAt === 0 || display.inputOverlay
-          ? character.length
-          : commandAt < 0
-            ? rest.length
-            : commandAt;
-      const piece = rest.slice(0, length);
-      rest = rest.slice(length);
-      if (this.activeClass !== undefined) this.runBound(piece);
-      else if (commandAt === 0) this.enterClass('');
-      else display.guard(() => display.deliver(piece));
+      const piece = rest.slice(0, Math.max(character.length, this.plainLength(rest)));
+      rest = rest.slice(piece.length);
+      if (this.activeClass !== undefined && !this.display.cover) this.runBound(piece);
+      else if (piece === this.commandCharacter) this.enterClass('');
+      else this.deliver(piece);
     }
   }
 
-  enterClass(name: string | undefined): void {
-    this.activeClass = name;
-    this.display.invalidate();
+  /** Entering the command character's class twice is typing that character twice. */
+  enterClass(name: string): void {
+    if (name === '' && this.activeClass === '') this.runBound(this.display.user.escape.command);
+    else this.setClass(name);
   }
 
   sequences(): SequenceSet {
-    const { terminal, session } = this.display;
-    const waitMs = session.settings.mapTimeoutMs;
-    const keymaps = this.keymaps();
-    const madeFrom = [terminal.options, session.bindings.version, waitMs, keymaps.join()];
-    if (this.tables?.madeFrom.every((value, i) => value === madeFrom[i])) return this.tables.set;
-
-    const set = new SequenceSet();
-    this.keyNames = terminalKeys(terminal.caps.entry);
-    for (const sequence of this.keyNames.keys()) set.add(sequence, waitMs);
-    for (const [sequence, hotkey] of this.hotkeys) set.add(sequence, hotkey.waitMs);
-    for (const { key } of keymaps.flatMap((name) => [...session.bindings.keymaps[name].values()])) {
-      if ('sequence' in key) set.add(this.asSent(key.sequence), key.timed ? waitMs : Infinity);
-    }
-    this.tables = { set, madeFrom };
-    return set;
+    return this.pasting ? WITHIN_PASTE : this.catalog.sequences(this.keymaps);
   }
 
   wantsMouse(): boolean {
-    return this.display.mouseTracking !== 0;
+    return !this.pasting && this.display.mouseTracking !== 0;
+  }
+
+  /** Text for a window goes in one piece. Elsewhere any key may change where the next one goes. */
+  plainLength(text: string): number {
+    if (this.activeClass !== undefined || this.nextKeyMaps || this.display.inputOverlay) return 1;
+    const commandAt = this.commandCharacter ? text.indexOf(this.commandCharacter) : -1;
+    return commandAt < 0 ? text.length : Math.max(1, commandAt);
   }
 
   plain(bytes: string): void {
-    if (this.ignoresTyping) return;
     this.nextKeyMaps = undefined;
+    this.followsReturn = bytes.endsWith('\r');
+    if (this.ignoresTyping) return;
     const { encoding } = this.display.terminal.options;
     if (this.text.encoding !== encoding) this.text = new StreamDecoder(encoding);
     clearTimeout(this.characterTimer);
     this.type(this.text.decode(Buffer.from(bytes, 'latin1')));
-    if (this.text.isMidCharacter)
-      this.characterTimer = setTimeout(() => this.type(this.text.flush()), CHARACTER_WAIT_MS);
+    if (this.text.isMidCharacter) this.characterTimer = setTimeout(() => this.endCharacter(), CHARACTER_WAIT_MS);
   }
 
   sequence(bytes: string): void {
     const { display } = this;
-    const name = this.keyNames.get(bytes);
-    const hotkey = this.pasting ? undefined : this.hotkeys.get(bytes);
-    if (hotkey) return display.guard(() => hotkey.press());
+    // A Wyse's Ctrl-F1 is also the second byte of many a character.
+    if (this.text.isMidCharacter && bytes >= '\x80') return this.plain(bytes);
+    this.endCharacter();
+    const hotkey = this.catalog.hotkeys.get(bytes);
+    if (hotkey && (this.ignoresTyping || !display.cover)) return display.guard(() => hotkey.press());
     if (this.ignoresTyping) return;
-    if (name === PASTE_START || name === PASTE_END) return this.bracketPaste(name === PASTE_START, bytes);
-    if (this.pasting) return this.plain(bytes);
-    if (this.activeClass !== undefined) return name ? this.runBound(specialKey(name)) : this.plain(bytes);
+    if (bytes === PASTE_START || bytes === PASTE_END) return this.bracketPaste(bytes);
 
-    const action = this.mapped(name, bytes);
-    const isVerbatim = this.nextKeyMaps?.length === 0;
+    const name = this.catalog.names.get(bytes);
+    const entry = this.findEntry(name, bytes);
     this.nextKeyMaps = undefined;
-    if (action) return display.run(action, 'keymap');
-    if (!name || isVerbatim) return this.plain(bytes);
-    const overlay = display.inputOverlay;
-    const translated = vt100Sequence(name, overlay ? undefined : display.window?.emulator.screen.modes);
-    if (overlay && translated?.length !== 1) display.guard(() => overlay.key({ name }));
-    else if (translated) display.guard(() => display.deliver(translated));
-    else this.plain(bytes);
+    if (this.activeClass !== undefined && !display.cover) this.sequenceInClass(bytes, name, entry);
+    else if (entry && !entry.builtIn) display.run(entry.action, 'keymap');
+    else if (name === undefined) this.plain(bytes);
+    else if (bytes.length === 1) this.controlKey(bytes, name, entry !== undefined);
+    else this.specialKey(bytes, name, entry !== undefined);
   }
 
   mouse(event: MouseEvent): void {
-    const { display } = this;
-    if (this.ignoresTyping || display.cover) return;
-    const region = display.regionAt(event.x, event.y);
-    if (!region) return;
-    if (region !== display.focus) {
-      if (display.settings.mousetrack && isLeftClick(event)) display.setFocus(region);
-      return;
-    }
-    const { overlay, window, area, pan } = region;
-    const inside = { ...event, x: event.x - area.x, y: event.y - area.y };
-    if (inside.y >= area.rows) return;
-    if (overlay) return display.guard(() => overlay.mouse?.(inside));
-    const report =
-      window && encodeMouse({ ...inside, x: inside.x + pan.x, y: inside.y + pan.y }, window.emulator.screen.modes);
-    if (report) display.guard(() => window.send(Buffer.from(report, 'latin1'), display));
+    if (!this.ignoresTyping) this.display.guard(() => this.pointer.report(event));
   }
 
-  private keymaps(): readonly KeymapName[] {
-    if (this.display.cover) return [];
-    return this.nextKeyMaps ?? (this.display.inputOverlay ? ['user', 'edit', 'default'] : ['user', 'default']);
+  /** Empty while there is none. */
+  private get commandCharacter(): string {
+    return this.pasting || this.display.cover ? '' : this.display.user.escape.command;
   }
 
-  private asSent(sequence: string): string {
-    return encodeText(sequence, this.display.terminal.options.encoding).toString('latin1');
+  private get keymaps(): readonly KeymapName[] {
+    if (this.display.cover) return NO_KEYMAPS;
+    return this.nextKeyMaps ?? (this.display.inputOverlay ? OVERLAY_KEYMAPS : WINDOW_KEYMAPS);
   }
 
-  private mapped(name: string | undefined, bytes: string): Action | undefined {
-    const { session, window } = this.display;
-    const application = name !== undefined && isInApplicationMode(name, window?.emulator.screen.modes);
-    for (const keymap of this.keymaps()) {
-      const table = session.bindings.keymaps[keymap];
-      const byName = (application: boolean) =>
-        name === undefined ? undefined : table.get(keymapId({ name, application }));
-      const bySequence = ({ key }: KeymapEntry) => 'sequence' in key && this.asSent(key.sequence) === bytes;
-      const entry = (application ? byName(true) : undefined) ?? byName(false) ?? [...table.values()].find(bySequence);
-      if (entry) return entry.action;
-    }
-    return undefined;
+  /** An overlay has no application modes. */
+  private get modes(): Readonly<Modes> | undefined {
+    return this.display.inputOverlay ? undefined : this.display.window?.emulator.screen.modes;
+  }
+
+  private findEntry(name: string | undefined, bytes: string): KeymapEntry | undefined {
+    const byName = name === undefined ? undefined : { name, application: isInApplicationMode(name, this.modes) };
+    const spellings = [byName, this.catalog.mapped.get(bytes)].filter((key) => key !== undefined);
+    return this.display.session.bindings.keymaps.find(this.keymaps, spellings);
+  }
+
+  /** Of what `bindkey` says, a special key heeds only `command` here, and is otherwise the class's. */
+  private sequenceInClass(bytes: string, name: string | undefined, entry: KeymapEntry | undefined): void {
+    if (name !== undefined && this.boundTo(specialKey(name))) this.runBound(specialKey(name));
+    else if (entry?.action[0] === 'command') this.display.run(entry.action, 'keymap');
+    else if (name === undefined && entry) this.leaveClassAndRun(entry.action, 'keymap');
+    else if (name === undefined || bytes.length === 1) this.plain(bytes);
+    else this.setClass(undefined);
+  }
+
+  /** A key that the VT100 lacks, or whose entry was removed, reaches the window as the terminal sent it. */
+  private specialKey(bytes: string, name: string, isTranslated: boolean): void {
+    const overlay = this.display.inputOverlay;
+    const translation = vt100Sequence(name, this.modes);
+    if (overlay && translation?.length !== 1) this.display.guard(() => overlay.key({ name }));
+    else if (translation && (isTranslated || overlay)) this.deliver(translation);
+    else this.deliver(Array.from(Buffer.from(bytes, 'latin1'), rawByte).join(''));
+  }
+
+  /**
+   * A key that sends one control character, as a Wyse's arrows do. It is an arrow where arrows are expected: in a
+   * program that has asked for the cursor keys, in copy mode and in lists. Anywhere else it is that character.
+   */
+  private controlKey(byte: string, name: string, isTranslated: boolean): void {
+    const { cover, prompt, focus, window } = this.display;
+    const expectsArrows = !cover && !prompt && (focus.overlay !== undefined || this.modes?.applicationCursor === true);
+    const endsReturn = byte === '\n' && this.followsReturn;
+    this.followsReturn = false;
+    if (byte === this.commandCharacter || endsReturn) this.plain(byte);
+    else if (name === BACKSPACE && byte === '\b' && this.modes) this.deliver(eraseCharacter(window!) ?? byte);
+    else if (isTranslated && expectsArrows) this.specialKey(byte, name, true);
+    else this.plain(byte);
   }
 
   /** Pasted text is never a command. The brackets go on only to a program that asked for them. */
-  private bracketPaste(starts: boolean, bracket: string): void {
-    const { display } = this;
-    this.pasting = starts;
-    if (!display.inputOverlay && display.window?.emulator.screen.modes.bracketedPaste)
-      display.guard(() => display.deliver(bracket));
+  private bracketPaste(bracket: string): void {
+    this.pasting = bracket === PASTE_START;
+    this.setClass(undefined);
+    if (this.modes?.bracketedPaste) this.deliver(bracket);
+  }
+
+  private endCharacter(): void {
+    clearTimeout(this.characterTimer);
+    this.type(this.text.flush());
+  }
+
+  private deliver(text: string): void {
+    this.display.guard(() => this.display.deliver(text));
+  }
+
+  private setClass(name: string | undefined): void {
+    this.activeClass = name;
+    this.display.invalidate();
+  }
+
+  private boundTo(key: KeyId): Action | undefined {
+    const { session, user } = this.display;
+    return session.bindings.keysOf(this.activeClass ?? '', user.escape).get(key);
   }
 
   private runBound(key: KeyId): void {
-    const { display } = this;
-    const className = this.activeClass!;
-    this.enterClass(undefined);
-    const action = display.session.bindings.keysOf(className, display.user.escape).get(key);
-    if (action) display.run(action, 'key');
+    this.leaveClassAndRun(this.boundTo(key), 'key');
   }
+
+  private leaveClassAndRun(action: Action | undefined, origin: 'key' | 'keymap'): void {
+    this.setClass(undefined);
+    if (action) this.display.run(action, origin);
+  }
+}
+
+/**
+ * What erases in a program whose line the kernel edits. A window serves many kinds of terminal, so its `stty erase`
+ * cannot suit them all, and a Backspace that sends ^H has to follow it.
+ */
+function eraseCharacter({ line }: Window): string | undefined {
+  if (!(line instanceof ProgramLine)) return undefined;
+  const termios = Termios.read(line.fd);
+  const erase = termios.controlCharacters[C.VERASE];
+  return erase && termios.get('lflag', C.ICANON) ? rawByte(erase) : undefined;
 }

@@ -1,14 +1,9 @@
 import { isKeyName } from '../../display/keys.ts';
 import { UserError } from '../../os/errors.ts';
 import { printable, rawByte } from '../../os/text.ts';
-import {
-  type Action,
-  control,
-  type KeyId,
-  type KeymapEntry,
-  type KeymapName,
-  specialKey,
-} from '../../session/bindings.ts';
+import { type Action, control, type EscapePair, type KeyId, specialKey } from '../../session/bindings.ts';
+import type { KeymapEntry, KeymapName } from '../../session/keymaps.ts';
+import type { Session } from '../../session/session.ts';
 import { inColumns, showDocument } from '../../ui/pager.ts';
 import type { Arguments } from '../arguments.ts';
 import { command, type Family } from '../command.ts';
@@ -27,7 +22,7 @@ export function parseKeys(word: string, count: number): string[] {
   return keys;
 }
 
-function parseEscape(args: Arguments) {
+function parseEscape(args: Arguments): EscapePair {
   const word = args.word('two keys');
   const [command = '', meta = ''] = word === '' ? [] : parseKeys(word, 2);
   return { command, meta };
@@ -75,7 +70,11 @@ function describeKeymapEntry({ key, action }: KeymapEntry): string {
     'name' in key
       ? `:${key.name}:${key.application ? ' [A]' : ''}`
       : printable(key.sequence) + (key.timed ? '' : ' [T]');
-  return `${spelling.padEnd(16)} -> ${joinWords(action)}`;
+  return `${spelling.padEnd(16)} -> ${action.length > 0 ? joinWords(action) : '(moves about)'}`;
+}
+
+function requireClass({ bindings }: Session, className: string): void {
+  if (!bindings.hasClass(className)) throw new UserError(`Unknown command class '${className}'`);
 }
 
 function nextKeyCommand(name: string, summary: string, keymaps: readonly KeymapName[]) {
@@ -127,11 +126,11 @@ export const keyFamily: Family = {
       right: 'admin',
       parse: parseBindkey,
       run({ session, display }, { keymap, key, action }) {
-        if (key) return session.bindings.map(keymap, key, action);
+        if (key) return session.bindings.keymaps.set(keymap, key, action);
         if (!display) throw new UserError('bindkey: display required');
         showDocument(display.focus, {
           title: `The ${keymap} key table`,
-          lines: () => session.bindings.entriesOf(keymap).map(describeKeymapEntry),
+          lines: () => session.bindings.keymaps.entriesOf(keymap).map(describeKeymapEntry),
         });
       },
     }),
@@ -177,8 +176,7 @@ export const keyFamily: Family = {
       right: 'view',
       parse: (args) => args.option('-c', 'a class') ?? '',
       run({ session, display }, className) {
-        if (className !== '' && !session.bindings.hasClass(className))
-          throw new UserError(`Unknown command class '${className}'`);
+        requireClass(session, className);
         display.keyboard.enterClass(className);
       },
     }),
@@ -209,6 +207,7 @@ export const keyFamily: Family = {
           return say(`${`${name} ${usage}`.trim()}: ${summary}`);
         }
         if (!display) throw new UserError('help: display required');
+        requireClass(session, className);
         const { command, meta } = user.escape;
         const heading = `Command key:  ${describeKey(command)}   Literal ${describeKey(command)}:  ${describeKey(meta)}`;
         showDocument(display.focus, {
