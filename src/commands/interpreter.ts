@@ -99,6 +99,7 @@ export class Interpreter {
   /** Without a display, the window that was shown last is current. */
   private currentWindow({ pinned, display, user }: Caller): Window | undefined {
     if (pinned) return this.session.windows.has(pinned) ? pinned : undefined;
-    return display?.isOpen ? display.window : this.session.recentWindowsFor(user)[0];
+    if (!display?.isOpen) return this.session.recentWindowsFor(user)[0];
+    return display.window && this.session.access.maySee(user, display.window) ? display.window : undefined;
   }
 }

@@ -1,13 +1,17 @@
-// The many commands that only turn a setting on or off.
+// The many commands that only set one setting.
 
 import type { SessionSettings, WindowSettings } from '../session/settings.ts';
 import type { Window } from '../session/window.ts';
 import { type Command, command } from './command.ts';
 
-type SwitchOf<Settings> = { [Name in keyof Settings]: Settings[Name] extends boolean ? Name : never }[keyof Settings];
+type SettingOf<Settings, Type> = {
+  [Name in keyof Settings]: Settings[Name] extends Type ? Name : never;
+}[keyof Settings];
+type SwitchOf<Settings> = SettingOf<Settings, boolean>;
 
 interface Switch<Setting> {
   name: string;
+  aliases?: readonly string[];
   setting: Setting;
   summary: string;
 }
@@ -60,6 +64,34 @@ export function sessionSwitch({ name, setting, summary }: Switch<SwitchOf<Sessio
     run({ session, say }, wanted) {
       session.settings[setting] = wanted ?? !session.settings[setting];
       if (wanted === undefined) say(`${name} is ${session.settings[setting] ? 'on' : 'off'}`);
+    },
+  });
+}
+
+/** `NAME [TEXT]` for the session; without an argument it shows the text. */
+export function sessionText({ setting, ...naming }: Switch<SettingOf<SessionSettings, string | undefined>>): Command {
+  return command({
+    ...naming,
+    usage: '[TEXT]',
+    needs: 'session',
+    right: 'admin',
+    parse: (args) => args.optionalWord(),
+    run({ session, say }, text) {
+      if (text === undefined) say(`${naming.name} is '${session.settings[setting] ?? ''}'`);
+      else Object.assign(session.settings, { [setting]: text });
+    },
+  });
+}
+
+export function sessionSeconds({ setting, ...naming }: Switch<SettingOf<SessionSettings, number>>): Command {
+  return command({
+    ...naming,
+    usage: 'SECONDS',
+    needs: 'session',
+    right: 'admin',
+    parse: (args) => args.seconds(),
+    run({ session }, seconds) {
+      session.settings[setting] = seconds;
     },
   });
 }

@@ -18,13 +18,15 @@ export function displaysShowing(window: Window): Display[] {
 export function deviceRequests(window: Window): EmulatorHost {
   const { session } = window;
   const { events } = session;
+  const isTrusted = () => window.settings.trusted ?? (window.target?.kind === 'program' && !window.permanent);
   const ifTrusted =
     <Arguments extends unknown[]>(handler: (...args: Arguments) => void) =>
     (...args: Arguments) => {
-      if (window.settings.trusted ?? (window.target?.kind === 'program' && !window.permanent)) handler(...args);
+      if (isTrusted()) handler(...args);
     };
 
   return {
+    isTrusted,
     reply(text) {
       const { queue } = window;
       if (queue && queue.length < MAX_REPLY_BACKLOG) queue.push(encodeText(text, window.settings.encoding));

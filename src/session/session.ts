@@ -11,6 +11,7 @@ import type { Size } from '../os/termios.ts';
 import { type Access, type Actor, ownerOnly, User } from './access.ts';
 import { type Action, Bindings } from './bindings.ts';
 import { Display, type DisplayLink, type Farewell } from './display.ts';
+import { inDungeonWords } from './nethack.ts';
 import { andThen, type Eventually, type Outcome, orElse } from './outcome.ts';
 import {
   defaultDisplaySettings,
@@ -126,6 +127,12 @@ export class Session {
     return this.users.get(name)!;
   }
 
+  /** For a command that anyone may use to look, and whose other forms change what everyone shares. */
+  requireAdmin(user: User, name: string): void {
+    if (!this.access.mayRun(user, { name, right: 'admin' }))
+      throw new UserError(`${name}: permission denied (user ${user.name})`);
+  }
+
   /** By number, leaving out those that the user may not see. */
   windowsFor(user: User): Window[] {
     return this.windows.all.filter((window) => this.access.maySee(user, window));
@@ -199,6 +206,7 @@ export class Session {
   }
 
   startDisplay(display: Display): void {
+    if (display.terminal.isActive) return;
     this.events.emit('displayStarting', display);
     display.layOut();
     display.terminal.start();
@@ -217,7 +225,7 @@ export class Session {
 
   /** The words for an error. One that is not the user's doing is also reported as a fault. */
   explain(error: unknown): string {
-    if (error instanceof UserError) return error.message;
+    if (error instanceof UserError) return this.settings.nethack ? inDungeonWords(error.message) : error.message;
     this.events.emit('fault', error);
     return `internal error: ${describeError(error)}`;
   }

@@ -18,6 +18,8 @@ export interface WindowSettings extends EmulatorOptions {
   silenceSeconds: number;
   partial: boolean;
   slowpasteMs: number;
+  /** After how long a dead window is started again; 0 for never. */
+  revivalSeconds: number;
   writelock: 'on' | 'off' | 'auto';
   hstatus: string;
   /** Whether output may act outside the window. Undefined trusts local programs alone. */
@@ -50,6 +52,7 @@ export function defaultWindowSettings(): WindowSettings {
     silenceSeconds: 30,
     partial: false,
     slowpasteMs: 0,
+    revivalSeconds: 0,
     writelock: 'off',
     hstatus: '',
     trusted: undefined,
@@ -99,13 +102,17 @@ export function defaultSessionSettings() {
 
     captionAlways: false,
     captionString: '%4n %t',
-    /** Messages go to the terminal's status line, if it has one. */
-    messagesInStatusLine: false,
+    /** Messages go to the terminal's status line, if it has one. Undefined leaves out one that is a window's title. */
+    messagesInStatusLine: undefined as boolean | undefined,
     /** Where the hardstatus goes on a terminal without a status line, or on any if `hardstatusAlways`. */
     hardstatusPlace: 'ignore' as HardstatusPlace,
     hardstatusAlways: false,
     hardstatusString: '%h',
     focusMinSize: { cols: 0, rows: 0 },
+
+    crlf: false,
+    ignoreCase: false,
+    pasteFont: true,
 
     logFile: 'screenlog.%n',
     hardcopyDir: undefined as string | undefined,

@@ -110,7 +110,8 @@ function drawMessageLine(display: Display, frame: Frame): void {
     return;
   }
   const text = printable(messages.current);
-  if (messagesInStatusLine && display.hardstatusPlace === 'statusLine' && !prompt) {
+  const isWindowTitle = /^\x1b[\]_k]/.test(display.terminal.caps.get('tsl', 0) ?? '');
+  if ((messagesInStatusLine ?? !isWindowTitle) && display.hardstatusPlace === 'statusLine' && !prompt) {
     frame.status = text;
     return;
   }

@@ -1,6 +1,5 @@
 // Questions asked on the message line.
 
-import { Attr, PLAIN } from '../emulator/cell.ts';
 import type { Point } from '../emulator/grid.ts';
 import type { Row } from '../emulator/row.ts';
 import { textWidth } from '../emulator/width.ts';
@@ -9,8 +8,8 @@ import { attachment } from '../session/attachment.ts';
 import type { Display } from '../session/display.ts';
 import type { Outcome } from '../session/outcome.ts';
 import type { Key, Overlay } from '../session/overlay.ts';
+import { standout } from './rendition.ts';
 
-const STANDOUT = { ...PLAIN, attrs: Attr.Standout };
 const MAX_LINE_LENGTH = 4096;
 const MAX_HISTORY = 100;
 
@@ -60,7 +59,7 @@ class LinePrompt implements Overlay {
     const before = [...printable(this.question.label), ...shown.slice(0, this.position)];
     let width = textWidth(before.join(''));
     while (width >= row!.width && before.length > 0) width -= textWidth(before.shift()!);
-    row!.write(0, [...before, ...shown.slice(this.position)].join(''), STANDOUT);
+    row!.write(0, [...before, ...shown.slice(this.position)].join(''), standout(this.display.session));
     return { x: width, y: 0 };
   }
 
@@ -136,7 +135,7 @@ export function askLine(display: Display, question: LineQuestion): void {
 /** Takes the next character typed. A special key cancels. Returns a function that withdraws the question. */
 export function askKey(display: Display, label: string, answer: (character: string) => Outcome): () => void {
   const prompt: Overlay = {
-    render: ([row]) => ({ x: row!.write(0, printable(label), STANDOUT), y: 0 }),
+    render: ([row]) => ({ x: row!.write(0, printable(label), standout(display.session)), y: 0 }),
     key({ character }) {
       display.closePrompt(prompt);
       if (character !== undefined) display.guard(() => answer(character));

@@ -1,6 +1,303 @@
-import type { Family } from '../command.ts';
+import { type Encoding, findEncoding } from '../../emulator/encodings.ts';
+import { UserError } from '../../os/errors.ts';
+import type { Display } from '../../session/display.ts';
+import { clipboardOf, PASTE_BUFFER, pasteInto } from '../../session/features/clipboard.ts';
+import {
+  DEFAULT_EXCHANGE_FILE,
+  readExchangeFile,
+  removeExchangeFile,
+  writeExchangeFile,
+} from '../../session/features/exchange-file.ts';
+import type { Outcome } from '../../session/outcome.ts';
+import { openCopyMode } from '../../ui/copy/copy-mode.ts';
+import { findEarlierCommand } from '../../ui/copy/history.ts';
+import { askDigraph, digraphsOf } from '../../ui/digraph.ts';
+import { askKey } from '../../ui/prompt.ts';
+import type { Arguments } from '../arguments.ts';
+import { type Context, command, type Family, userPath } from '../command.ts';
+import { sessionSwitch } from '../switches.ts';
+import { parseKeys } from './keys.ts';
+
+function parseEncodingOption(args: Arguments): Encoding | undefined {
+  const name = args.option('-e', 'an encoding');
+  const encoding = name === undefined ? undefined : findEncoding(name);
+  if (name !== undefined && !encoding) throw new UserError(`unknown encoding '${name}'`);
+  return encoding;
+}
+
+function parseRegister(args: Arguments): string {
+  return parseKeys(args.word('a register'), 1)[0]!;
+}
+
+/** `old=new=new:old=new`, where a character may be spelled as in `bind`. */
+function parseMarkKeys(args: Arguments): [typed: string, acts: string][] {
+  const text = args.word('pairs such as h=^B:l=^F');
+  const key = String.raw`\^.|\\[0-7]{1,3}|\\.|.`;
+  const group = new RegExp(`(${key})((?:=(?:${key}))+)(?::|$)`, 'gsuy');
+  const groups = [...text.matchAll(group)];
+  if (groups.reduce((length, [whole]) => length + whole.length, 0) !== text.length)
+    throw new UserError(`expected pairs such as h=^B:l=^F, not '${text}'`);
+  const one = (spelling: string) => parseKeys(spelling, 1)[0]!;
+  return groups.flatMap(([, acts, typed]) =>
+    [...typed!.matchAll(new RegExp(`=(${key})`, 'gsu'))].map(([, spelling]): [string, string] => [
+      one(spelling!),
+      one(acts!),
+    ]),
+  );
+}
+
+function withRegister(
+  display: Display | undefined,
+  given: string | undefined,
+  label: string,
+  use: (register: string) => Outcome,
+): Outcome {
+  if (given !== undefined) return use(given);
+  if (!display) throw new UserError('name a register');
+  askKey(display, label, (character) => ('\x03\x07\x1b'.includes(character) ? undefined : use(character)));
+}
+
+function exchangePath(context: Context, name: string | undefined): string {
+  return name === undefined ? clipboardOf(context.session).exchangeFile : userPath(context, name);
+}
+
+async function readIntoRegister(
+  context: Context,
+  register: string,
+  name: string | undefined,
+  encoding: Encoding | undefined,
+): Promise<void> {
+  const { session, user, window, say } = context;
+  const text = await readExchangeFile(
+    exchangePath(context, name),
+    encoding ?? (window?.settings ?? session.windowDefaults).encoding,
+  );
+  clipboardOf(session).set(user, register, text);
+  say(`Slurped ${[...text].length} characters into buffer`);
+}
+
+const slowpasteMs = (args: Arguments) => args.integer('milliseconds', 0, 60_000);
 
 export const copyFamily: Family = {
   title: 'Copy and paste',
-  commands: [],
+  commands: [
+    command({
+      name: 'copy',
+      usage: '',
+      summary:
+        'Enters copy mode, to read the scrollback and copy from it. The line is still read and logged meanwhile.',
+      needs: 'window and display',
+      right: 'view',
+      run({ display, interpreter }) {
+        openCopyMode(display.focus, () =>
+          display.guard(() => interpreter.run(interpreter.callerFor(display, 'keymap'), ['writebuf'])),
+        );
+      },
+    }),
+    command({
+      name: 'markkeys',
+      usage: 'OLD=NEW[=NEW...][:...]',
+      summary: 'Makes the key NEW do what OLD does in copy mode. `@` does nothing.',
+      needs: 'session',
+      right: 'admin',
+      parse: parseMarkKeys,
+      run({ session }, pairs) {
+        clipboardOf(session).markKeys = new Map(pairs);
+      },
+    }),
+    sessionSwitch({ name: 'crlf', setting: 'crlf', summary: 'Ends copied lines with CR LF in place of CR.' }),
+    sessionSwitch({ name: 'ignorecase', setting: 'ignoreCase', summary: 'Ignores case in the searches of copy mode.' }),
+    sessionSwitch({
+      name: 'pastefont',
+      setting: 'pasteFont',
+      summary: "Pastes line-drawing characters by switching character sets, where the window's encoding lacks them.",
+    }),
+    command({
+      name: 'paste',
+      aliases: ['ins_reg'],
+      usage: '[REGISTERS [DESTINATION]]',
+      summary: 'Sends registers to the window, or joins them into another register. `.` is the paste buffer.',
+      needs: 'session',
+      right: 'view',
+      parse: (args) => ({ sources: args.optionalWord(), destination: args.optional(parseRegister) }),
+      run: (context, { sources, destination }) =>
+        withRegister(context.display, sources, 'Paste from register:', (registers) => {
+          const clipboard = clipboardOf(context.session);
+          const text = [...registers].map((register) => clipboard.get(context.user, register)).join('');
+          if (text === '') throw new UserError('empty buffer');
+          if (destination === undefined) pasteInto(context, text);
+          else clipboard.set(context.user, destination, text);
+        }),
+    }),
+    command({
+      name: 'slowpaste',
+      usage: '[MS]',
+      summary: 'Pauses after each character that `paste` sends. See also `txdelay`.',
+      needs: 'window',
+      right: 'admin',
+      parse: (args) => args.optional(slowpasteMs),
+      run({ window, say }, ms) {
+        if (ms !== undefined) window.configure({ slowpasteMs: ms });
+        say(
+          window.settings.slowpasteMs
+            ? `Slowpaste in window ${window.number} is ${window.settings.slowpasteMs} milliseconds.`
+            : `Slowpaste in window ${window.number} is unset.`,
+        );
+      },
+    }),
+    command({
+      name: 'defslowpaste',
+      usage: 'MS',
+      summary: 'Sets `slowpaste` for new windows.',
+      needs: 'session',
+      right: 'admin',
+      parse: slowpasteMs,
+      run({ session }, ms) {
+        session.windowDefaults.slowpasteMs = ms;
+      },
+    }),
+    command({
+      name: 'register',
+      usage: '[-e ENCODING] REGISTER TEXT',
+      summary: 'Stores text in a register. With -e, raw bytes in the text are read in that encoding.',
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => ({
+        encoding: parseEncodingOption(args),
+        register: parseRegister(args),
+        text: args.word('the text'),
+      }),
+      run: ({ session, user }, { encoding, register, text }) =>
+        clipboardOf(session).set(user, register, text, encoding),
+    }),
+    command({
+      name: 'readreg',
+      aliases: ['copy_reg'],
+      usage: '[-e ENCODING] [REGISTER [FILE]]',
+      summary: 'Fills a register from a file, or from the paste buffer.',
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => ({
+        encoding: parseEncodingOption(args),
+        given: args.optional(parseRegister),
+        name: args.optionalWord(),
+      }),
+      run: (context, { encoding, given, name }) =>
+        withRegister(context.display, given, 'Copy to register:', (register) => {
+          if (name !== undefined) return readIntoRegister(context, register, name, encoding);
+          const clipboard = clipboardOf(context.session);
+          const text = clipboard.get(context.user, PASTE_BUFFER);
+          clipboard.set(context.user, register, text);
+          context.say(`Copied ${[...text].length} characters into register ${register}`);
+        }),
+    }),
+    command({
+      name: 'process',
+      usage: '[REGISTER]',
+      summary: 'Takes a register as if it were typed, command keys and all.',
+      needs: 'display',
+      right: 'view',
+      parse: (args) => args.optional(parseRegister),
+      run({ session, display, user }, given) {
+        // The keys would run with the rights of the display's user.
+        if (display.user !== user) throw new UserError("process: that display is another user's");
+        return withRegister(display, given, 'Process register:', (register) => {
+          const text = clipboardOf(session).get(user, register);
+          if (text === '') throw new UserError('Empty register.');
+          display.keyboard.type(text);
+        });
+      },
+    }),
+    command({
+      name: 'bufferfile',
+      usage: '[FILE]',
+      summary: 'Names the exchange file; alone, goes back to /tmp/screen-exchange.',
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => args.optionalWord(),
+      run(context, name) {
+        const clipboard = clipboardOf(context.session);
+        clipboard.exchangeFile = name === undefined ? DEFAULT_EXCHANGE_FILE : userPath(context, name);
+        context.say(`Bufferfile is now '${clipboard.exchangeFile}'`);
+      },
+    }),
+    command({
+      name: 'readbuf',
+      usage: '[-e ENCODING] [FILE]',
+      summary: 'Fills the paste buffer from a file, or from the exchange file.',
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => ({ encoding: parseEncodingOption(args), name: args.optionalWord() }),
+      run: (context, { encoding, name }) => readIntoRegister(context, PASTE_BUFFER, name, encoding),
+    }),
+    command({
+      name: 'writebuf',
+      usage: '[-e ENCODING] [FILE]',
+      summary: 'Writes the paste buffer to a file, or to the exchange file, which only you can read.',
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => ({ encoding: parseEncodingOption(args), name: args.optionalWord() }),
+      async run(context, { encoding, name }) {
+        const { session, user, window, say } = context;
+        const text = clipboardOf(session).get(user, PASTE_BUFFER);
+        if (text === '') throw new UserError('empty buffer');
+        const path = exchangePath(context, name);
+        await writeExchangeFile(path, text, encoding ?? (window?.settings ?? session.windowDefaults).encoding);
+        say(`Copybuffer written to "${name ?? path}"${path === DEFAULT_EXCHANGE_FILE ? ', for you alone' : ''}.`);
+      },
+    }),
+    command({
+      name: 'removebuf',
+      usage: '',
+      summary: 'Deletes the exchange file.',
+      needs: 'session',
+      right: 'admin',
+      async run({ session, say }) {
+        const { exchangeFile } = clipboardOf(session);
+        await removeExchangeFile(exchangeFile);
+        say(`${exchangeFile} removed`);
+      },
+    }),
+    command({
+      name: 'history',
+      usage: '',
+      summary: 'Finds the last line that starts as the present one does, up to the cursor, and types the rest of it.',
+      needs: 'window',
+      right: 'write',
+      run(context) {
+        const rest = findEarlierCommand(context.window.emulator.screen);
+        if (rest === undefined) throw new UserError('No earlier line starts that way.');
+        clipboardOf(context.session).set(context.user, PASTE_BUFFER, rest);
+        pasteInto(context, rest);
+      },
+    }),
+    command({
+      name: 'digraph',
+      usage: '[PRESET [VALUE]]',
+      summary:
+        'Asks for two characters, such as `a"`, or `0` and an octal code, or `U+` and a code point, and types what they stand for. With VALUE, defines one; 0 removes it.',
+      needs: 'session',
+      right: 'view',
+      parse(args) {
+        const preset = args.optionalWord() ?? '';
+        const written = args.optionalWord();
+        if (written === undefined) return { preset };
+        const value = /^U\+/i.test(written)
+          ? Number(`0x${written.slice(2)}`)
+          : Number(written.replace(/^0(?=\d)/, '0o'));
+        if ([...preset].length !== 2) throw new UserError('a digraph has two characters');
+        if (!Number.isInteger(value) || value < 0 || value > 0x10ffff)
+          throw new UserError(`'${written}' is no code point`);
+        return { preset, value };
+      },
+      run({ session, display, user }, { preset, value }) {
+        if (value === undefined) {
+          if (display?.user !== user) throw new UserError('digraph: display required');
+          return askDigraph(display, preset);
+        }
+        session.requireAdmin(user, 'digraph');
+        digraphsOf(session).set(preset, value === 0 ? undefined : String.fromCodePoint(value));
+      },
+    }),
+  ],
 };

@@ -1,7 +1,29 @@
-import { command, type Family } from '../command.ts';
+import { packageVersion } from '../../os/package.ts';
+import type { Display } from '../../session/display.ts';
+import { debugLogOf } from '../../session/features/debug-log.ts';
+import { showDocument } from '../../ui/pager.ts';
+import { formatText } from '../../ui/status-string.ts';
+import { command, type Family, userPath } from '../command.ts';
+import { sessionSwitch } from '../switches.ts';
+
+const LICENCE = [
+  'ttyplex is free software under the GNU Affero General Public License,',
+  'version 3 or later. It comes with no warranty of any kind.',
+  '',
+  'The text of the licence is at https://www.gnu.org/licenses/agpl-3.0.html',
+];
+
+function showLicence(display: Display): void {
+  showDocument(display.focus, { title: `ttyplex ${packageVersion()}`, lines: () => LICENCE });
+}
 
 export const informationFamily: Family = {
   title: 'Information',
+  install(session) {
+    session.events.once('displayStarting', (display) => {
+      if (session.settings.startupMessage) showLicence(display);
+    });
+  },
   commands: [
     command({
       name: 'info',
@@ -37,6 +59,50 @@ export const informationFamily: Family = {
           `${window.number}(${window.title})`,
         ];
         say(parts.filter(Boolean).join(' '));
+      },
+    }),
+    command({
+      name: 'time',
+      usage: '[STRING]',
+      summary: 'Shows the time, the host and the load, or a status string.',
+      needs: 'session',
+      right: 'view',
+      parse: (args) => args.optionalWord() ?? '%c:%s %M %d %H%? %l%?',
+      run: (context, template) => context.say(formatText(template, context)),
+    }),
+    command({
+      name: 'version',
+      usage: '',
+      summary: 'Shows the version.',
+      needs: 'session',
+      right: 'view',
+      run: ({ say }) => say(`ttyplex ${packageVersion()}`),
+    }),
+    command({
+      name: 'license',
+      usage: '',
+      summary: 'Shows the licence.',
+      needs: 'display',
+      right: 'view',
+      run: ({ display }) => showLicence(display),
+    }),
+    sessionSwitch({
+      name: 'startup_message',
+      setting: 'startupMessage',
+      summary: 'Shows the licence when the session starts. It is off unless set.',
+    }),
+    command({
+      name: 'debug',
+      usage: 'on|off',
+      summary: "Writes the session's events and faults, but no output or keys, to ttyplex-debug.PID.",
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => args.onOff(),
+      async run(context, on) {
+        const log = debugLogOf(context.session);
+        if (on) await log.start(userPath(context, `ttyplex-debug.${process.pid}`));
+        else log.stop();
+        context.say(on ? `debugging to ${log.path}` : 'debugging is off');
       },
     }),
   ],

@@ -4,6 +4,7 @@ import { writeBytes } from '../../os/files.ts';
 import { installLogging, logOf, timeStampsOf } from '../../session/features/logging.ts';
 import type { Window } from '../../session/window.ts';
 import { command, type Family, userPath } from '../command.ts';
+import { defaultSwitch, sessionSwitch } from '../switches.ts';
 
 /** One line of text for each row, without trailing blanks. */
 export function pictureOf(window: Window, withHistory = false): string {
@@ -42,6 +43,25 @@ export const loggingFamily: Family = {
         );
       },
     }),
+    sessionSwitch({
+      name: 'hardcopy_append',
+      setting: 'hardcopyAppend',
+      summary: 'Appends each hardcopy to its file, after a rule.',
+    }),
+    command({
+      name: 'hardcopydir',
+      usage: '[FOLDER]',
+      summary: 'Sets the folder for hardcopies that are not given a name.',
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => args.optionalWord(),
+      run(context, folder) {
+        const { settings, cwd } = context.session;
+        if (folder !== undefined) settings.hardcopyDir = userPath(context, folder);
+        context.say(`hardcopydir is ${settings.hardcopyDir ?? cwd}`);
+      },
+    }),
+    defaultSwitch('log', 'log'),
     command({
       name: 'log',
       usage: '[on|off]',
@@ -55,7 +75,7 @@ export const loggingFamily: Family = {
         window.configure({ log: wanted ?? !window.settings.log });
         if (window.settings.log) {
           await log.start();
-          say(`Logging to "${log.path}".`);
+          say(`Logging to logfile "${log.path}".`);
         } else if (path) {
           await session.settled();
           say(`Logfile "${path}" closed.`);

@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { UserError } from '../../os/errors.ts';
-import { inSequence, orElse } from '../../session/outcome.ts';
+import type { Display } from '../../session/display.ts';
+import { inSequence, type Outcome, orElse } from '../../session/outcome.ts';
 import { askLine } from '../../ui/prompt.ts';
 import { type Caller, command, type Family, userPath } from '../command.ts';
 
@@ -24,6 +25,27 @@ function completeName({ interpreter, say }: Caller, text: string): string {
     common += first[common.length];
   if (common === text) say(matches.join(' '));
   return common;
+}
+
+function callersAt(caller: Caller, where: string): Caller[] {
+  const { session, user } = caller;
+  const [, prefix = '', kind] = /^(.*?)([#*%]?)$/s.exec(where)!;
+  if (kind === '*' || kind === '%') {
+    const namesOf = ({ user, link }: Display) =>
+      kind === '*' ? [user.name] : ['', '/dev/', '/dev/tty'].map((lead) => link.name.replace(lead, ''));
+    return [...session.displays]
+      .filter((display) => namesOf(display).some((name) => name.startsWith(prefix)))
+      .map((display) => ({ ...caller, display, pinned: undefined }));
+  }
+  return session
+    .windowsFor(user)
+    .filter(({ number, title }) => (/^\d+$/.test(prefix) ? number === Number(prefix) : title.startsWith(prefix)))
+    .map((pinned) => ({ ...caller, pinned }));
+}
+
+/** One step of several, whose failure is reported and stops none of the others. */
+function attempt(caller: Caller, step: () => Outcome): Outcome {
+  return orElse(step, (error) => caller.warn(caller.session.explain(error)));
 }
 
 export const scriptingFamily: Family = {
@@ -59,12 +81,7 @@ export const scriptingFamily: Family = {
         return lines;
       },
       run: (context, lines) =>
-        inSequence(lines, (line) =>
-          orElse(
-            () => context.interpreter.runLine(context, line),
-            (error) => context.warn(context.session.explain(error)),
-          ),
-        ),
+        inSequence(lines, (line) => attempt(context, () => context.interpreter.runLine(context, line))),
     }),
     command({
       name: 'source',
@@ -77,6 +94,45 @@ export const scriptingFamily: Family = {
         if (context.depth > MAX_SOURCE_DEPTH)
           throw new UserError(`source: files are nested more than ${MAX_SOURCE_DEPTH} deep`);
         return context.interpreter.runFile(context, sourcePath(context, name));
+      },
+    }),
+    command({
+      name: 'at',
+      usage: '[NAME][#|*|%] COMMAND [ARG...]',
+      summary:
+        "Runs a command, with the caller's rights, in each window (#), on each display of a user (*) or on each display (%) whose name starts with NAME.",
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => ({
+        where: args.word('a window, user or display'),
+        action: args.optionalAction() ?? [args.word('a command')],
+      }),
+      run(context, { where, action }) {
+        const callers = callersAt(context, where);
+        if (callers.length === 0) throw new UserError(`at '${where}': nothing matches`);
+        return inSequence(callers, (caller) => attempt(caller, () => context.interpreter.run(caller, action)));
+      },
+    }),
+    command({
+      name: 'sleep',
+      usage: 'SECONDS',
+      summary:
+        'Pauses a file or an `eval`, so that its messages can be read. A key ends the pause, and the lines are served meanwhile.',
+      needs: 'session',
+      right: 'view',
+      parse: (args) => args.seconds(),
+      run({ session, display }, seconds) {
+        if (display) session.startDisplay(display);
+        return new Promise((resolve) => {
+          const timer = setTimeout(wake, seconds * 1000);
+          session.events.on('typed', wake).on('ending', wake);
+          function wake(typist?: Display) {
+            if (typist && typist !== display) return;
+            clearTimeout(timer);
+            session.events.off('typed', wake).off('ending', wake);
+            resolve();
+          }
+        });
       },
     }),
     command({

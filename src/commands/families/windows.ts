@@ -1,6 +1,5 @@
 import { parseTarget, type Target } from '../../lines/target.ts';
 import { UserError } from '../../os/errors.ts';
-import { installAlerts } from '../../session/features/alerts.ts';
 import { installLineEnds } from '../../session/features/line-ends.ts';
 import { installTitles, setTitle } from '../../session/features/titles.ts';
 import { andThen } from '../../session/outcome.ts';
@@ -75,7 +74,6 @@ export const windowFamily: Family = {
   title: 'Windows',
   install(session) {
     installLineEnds(session);
-    installAlerts(session);
     installTitles(session);
   },
   commands: [
@@ -189,20 +187,6 @@ export const windowFamily: Family = {
             answer: (text) => void (text && setTitle(window, text)),
           });
       },
-    }),
-    command({
-      name: 'windows',
-      usage: '',
-      summary: 'Lists the windows on the message line.',
-      needs: 'session',
-      right: 'view',
-      run: ({ session, user, display, say }) =>
-        say(
-          session
-            .windowsFor(user)
-            .map((window) => `${window.number}${window === display?.window ? '*' : ''} ${window.title}`)
-            .join('  '),
-        ),
     }),
   ],
 };

@@ -46,6 +46,7 @@ class Idle {
 export const idleOf = attachment((session: Session) => new Idle(session));
 
 const ignore = () => {};
+/** The blanker's program can draw and nothing else. */
 const NO_REQUESTS = new Proxy({} as EmulatorHost, { get: () => ignore });
 
 /** Shows nothing, or a program's output, until a key. The key is not passed on. */

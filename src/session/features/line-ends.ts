@@ -7,8 +7,7 @@ import { type Outcome, orElse } from '../outcome.ts';
 import type { Session } from '../session.ts';
 import type { Window } from '../window.ts';
 
-/** `zombie_timeout`: the seconds after which a dead window is started again; 0 for never. */
-export const revivalOf = attachment((_: Window) => ({ seconds: 0, timer: undefined as NodeJS.Timeout | undefined }));
+const revivalOf = attachment((_: Window) => ({ timer: undefined as NodeJS.Timeout | undefined }));
 
 export function installLineEnds(session: Session): void {
   const { events, settings } = session;
@@ -34,27 +33,33 @@ export function installLineEnds(session: Session): void {
       );
   });
 
+  events.on('windowConfigured', (window, changes) => {
+    if ('revivalSeconds' in changes && !window.isGroup) scheduleRevival(window);
+  });
+
   events.on('windowRemoved', (window) => clearTimeout(revivalOf.ifPresent(window)?.timer));
 }
 
 function keepDead(window: Window, { reason, status }: LineEnd): void {
-  const cause = reason ?? (status === 0 ? 'Command terminated normally' : `Command exit status ${status}`);
+  const cause =
+    reason ?? (status === 0 ? 'Command terminated normally' : `Command terminated with exit status ${status}`);
   window.show(`\n\r=== ${cause} (${new Date().toString().slice(0, 24)}) ===`);
   window.session.invalidate();
   scheduleRevival(window);
 }
 
-export function scheduleRevival(window: Window): void {
+function scheduleRevival(window: Window): void {
   const revival = revivalOf(window);
   clearTimeout(revival.timer);
-  if (revival.seconds === 0 || window.line || !window.session.windows.has(window)) return;
+  const { revivalSeconds } = window.settings;
+  if (revivalSeconds === 0 || window.permanent || window.line || !window.session.windows.has(window)) return;
   revival.timer = setTimeout(
     () =>
       orElse(
         () => resurrect(window),
         () => scheduleRevival(window),
       ),
-    revival.seconds * 1000,
+    revivalSeconds * 1000,
   );
 }
 

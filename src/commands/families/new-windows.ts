@@ -1,0 +1,174 @@
+import { statSync } from 'node:fs';
+import { UserError } from '../../os/errors.ts';
+import { askLine } from '../../ui/prompt.ts';
+import { command, type Family, userPath } from '../command.ts';
+import { sessionSwitch, sessionText } from '../switches.ts';
+import { parseKeys } from './keys.ts';
+
+export const MAX_WINDOWS = 10_000;
+
+function checkVariableName(name: string): string {
+  if (!/^[^=\0]+$/.test(name)) throw new UserError(`'${name}' cannot name a variable`);
+  return name;
+}
+
+export const newWindowFamily: Family = {
+  title: 'How windows start and end',
+  install(session) {
+    session.events.on('lineOpened', (window, line) => {
+      const { target } = window;
+      if (session.settings.verbose)
+        window.show(
+          `:screen (${window.title}): ${target?.kind === 'program' ? target.command.join(' ') : line.name}\r\n`,
+        );
+    });
+  },
+  commands: [
+    command({
+      name: 'chdir',
+      usage: '[FOLDER]',
+      summary: 'Sets the folder in which windows start, and files are written. Without one, the home folder.',
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => args.optionalWord() ?? '~',
+      run(context, name) {
+        const path = userPath(context, name);
+        if (!statSync(path, { throwIfNoEntry: false })?.isDirectory())
+          throw new UserError(`chdir: ${path} is not a directory`);
+        context.session.cwd = path;
+      },
+    }),
+    command({
+      name: 'setenv',
+      usage: '[NAME [VALUE]]',
+      summary: 'Sets a variable for programs started from now on. Asks for what is left out.',
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => ({
+        name: args.optional(() => checkVariableName(args.word('a name'))),
+        value: args.optionalWord(),
+      }),
+      run({ session, display }, given) {
+        const ask = (known: string | undefined, label: string, answer: (text: string) => void) => {
+          if (known !== undefined) answer(known);
+          else if (display) askLine(display, { label, answer });
+          else throw new UserError('setenv: give a name and a value');
+        };
+        ask(given.name, 'Setenv: Enter variable name: ', (name) =>
+          ask(given.value, `Enter value for ${checkVariableName(name)}: `, (value) => {
+            session.env[name] = value;
+          }),
+        );
+      },
+    }),
+    command({
+      name: 'unsetenv',
+      usage: 'NAME',
+      summary: 'Removes a variable for programs started from now on.',
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => args.word('a name'),
+      run({ session }, name) {
+        delete session.env[name];
+      },
+    }),
+    sessionText({
+      name: 'shell',
+      aliases: ['defshell'],
+      setting: 'shell',
+      summary: 'Sets the program of new windows, in place of $SHELL. A leading `-` makes it a login shell.',
+    }),
+    sessionText({
+      name: 'shelltitle',
+      aliases: ['shellaka'],
+      setting: 'shellTitle',
+      summary: 'Sets the title of new shell windows; see `title`.',
+    }),
+    command({
+      name: 'term',
+      usage: 'TYPE',
+      summary: 'Sets $TERM for new windows, and the type that a telnet window gives.',
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => args.word('a terminal type'),
+      run({ session }, term) {
+        session.windowDefaults.term = term;
+      },
+    }),
+    command({
+      name: 'maxwin',
+      usage: '[N]',
+      summary: 'Limits the numbers of new windows to below N (1000).',
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => args.optional(() => args.integer('a number of windows', 1, MAX_WINDOWS)),
+      run({ session, say }, count) {
+        if (count === undefined) say(`maximum windows allowed: ${session.settings.maxWindows}`);
+        else session.settings.maxWindows = count;
+      },
+    }),
+    command({
+      name: 'setsid',
+      usage: 'on|off',
+      summary:
+        "Each program has a session of its own. `off` is refused: one window's signals would reach the daemon and every line.",
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => args.onOff(),
+      run(_, on) {
+        if (!on)
+          throw new UserError(
+            "setsid stays on: a window in the daemon's process group could stop every console with one signal",
+          );
+      },
+    }),
+    sessionSwitch({
+      name: 'verbose',
+      setting: 'verbose',
+      summary: 'Writes the command into each window as it starts.',
+    }),
+    command({
+      name: 'zombie',
+      aliases: ['defzombie'],
+      usage: '[KEYS [onerror]]',
+      summary:
+        'Keeps a window whose line has ended. The first of the two KEYS then closes it, and the second starts it again. Alone, turns that off.',
+      needs: 'session',
+      right: 'admin',
+      parse(args) {
+        const keys = args.optionalWord();
+        if (!keys) return undefined;
+        const [kill = '', resurrect = ''] = parseKeys(keys, 2);
+        return { kill, resurrect, onlyOnError: args.optional(() => args.choice(['onerror'])) !== undefined };
+      },
+      run({ session }, zombie) {
+        session.settings.zombie = zombie;
+      },
+    }),
+    command({
+      name: 'zombie_timeout',
+      usage: '[SECONDS]',
+      summary:
+        'Starts this window, and those made later, again after that long once `zombie` keeps them. 0 turns it off.',
+      needs: 'session',
+      right: 'admin',
+      parse: (args) => args.optional(() => args.seconds()),
+      run({ session, window, say }, revivalSeconds) {
+        if (revivalSeconds === undefined)
+          return say(`zombie_timeout is ${(window?.settings ?? session.windowDefaults).revivalSeconds}`);
+        session.windowDefaults.revivalSeconds = revivalSeconds;
+        window?.configure({ revivalSeconds });
+      },
+    }),
+    command({
+      name: 'trust',
+      usage: 'on|off',
+      summary:
+        "Lets the window's output rename and resize it, print, show messages and reach the real terminal. Only local programs may unless this says so.",
+      needs: 'window',
+      right: 'admin',
+      parse: (args) => args.onOff(),
+      run: ({ window }, trusted) => window.configure({ trusted }),
+    }),
+  ],
+};
