@@ -30,8 +30,10 @@ export class Interpreter {
     return { session: this.session, interpreter: this, user, display, origin, depth: 0, say: show, warn: show };
   }
 
-  variablesFor({ display }: Pick<Caller, 'display'>): Variables {
+  /** The session's environment may hold secrets, so it is read only for a user who may set it. */
+  variablesFor({ user, display }: Actor): Variables {
     const { session } = this;
+    const env = session.access.mayRun(user, { name: 'setenv', right: 'admin' }) ? session.env : {};
     const terminal = display?.terminal;
     const own = new Map(
       Object.entries({
@@ -44,8 +46,7 @@ export class Interpreter {
       }),
     );
     return {
-      variable: (name) =>
-        own.get(name)?.toString() ?? (Object.hasOwn(session.env, name) ? session.env[name] : undefined),
+      variable: (name) => own.get(name)?.toString() ?? (Object.hasOwn(env, name) ? env[name] : undefined),
       capability: (name) => terminal?.caps.get(STRINGS.find(([, termcap]) => termcap === name)?.[0] ?? ''),
     };
   }

@@ -45,13 +45,11 @@ export function expandWord(word: string, variables: Variables): string {
 }
 
 export function splitWords(line: string, variables: Variables): string[] {
-  // "!cmd" is "exec cmd", and "|cmd" is "exec |cmd".
-  const source = line.replace(/^\s*(?:!|(?=\|)|exec(?=[!.:|]))/, 'exec ');
   const words: string[] = [];
   let word: string | undefined;
   let quote: string | undefined;
-  for (let at = 0; at < source.length; ) {
-    const character = source[at]!;
+  for (let at = 0; at < line.length; ) {
+    const character = line[at]!;
     if (!quote && (character === ' ' || character === '\t' || character === '\n')) {
       if (word !== undefined) words.push(word);
       word = undefined;
@@ -63,7 +61,7 @@ export function splitWords(line: string, variables: Variables): string[] {
       word ??= '';
       at++;
     } else {
-      const [text, length] = quote === "'" ? [character, 1] : expandAt(source, at, variables);
+      const [text, length] = quote === "'" ? [character, 1] : expandAt(line, at, variables);
       word = (word ?? '') + text;
       at += length;
     }

@@ -77,9 +77,11 @@ export class CommandTable {
   }
 }
 
-/** Screen 3.0 wrote `set wrap on` for `wrap on`, and `select3` for `select 3`. */
+/** Screen 3.0 wrote `set wrap on` for `wrap on`, and `select3` for `select 3`. `!cmd` and `|cmd` are short for `exec`. */
 function modernize(action: Action): Action {
   const [first = '', ...rest] = action;
+  const [, fused] = /^(?:!|(?=\|)|exec(?=[!.:|]))(.*)$/s.exec(first) ?? [];
+  if (fused !== undefined) return ['exec', ...(fused ? [fused] : []), ...rest];
   if (first.toLowerCase() === 'set' && rest.length > 0) return rest;
   return /^select\d$/i.test(first) ? ['select', first.slice(-1), ...rest] : action;
 }

@@ -29,6 +29,8 @@ export interface DisplayLink extends TerminalPort {
   /** The terminal's device, such as /dev/pts/3. */
   readonly name: string;
   close(farewell: Farewell): void;
+  /** Stops reading the terminal, so that a sender there waits. */
+  setInputPaused?(paused: boolean): void;
   /** Has the client give its terminal up until it is continued, or until a lock program exits. A cable cannot. */
   stepAside?(how: 'suspend' | 'lock'): Promise<void>;
 }
@@ -151,7 +153,7 @@ export class Display implements Actor {
     }
     const { window } = this;
     if (!rest || !window) return;
-    if (window.line || window.permanent) window.send(rest, this);
+    if (window.line || window.permanent || window.isConnecting) window.send(rest, this);
     else this.session.events.emit('typedAtDead', window, rest, this);
   }
 

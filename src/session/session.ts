@@ -26,6 +26,7 @@ export interface SessionEvents {
   /** Comes before the window's line opens, so a tap added here misses nothing. */
   windowAdded: [Window];
   windowRemoved: [Window];
+  windowResized: [Window];
   windowConfigured: [Window, Partial<WindowSettings>];
 
   lineOpened: [Window, Line];
@@ -80,6 +81,7 @@ export interface WindowRequest {
   cwd?: string | undefined;
   size?: Size | undefined;
   group?: Window | undefined;
+  creator?: User | undefined;
   settings?: Partial<WindowSettings> | undefined;
 }
 
@@ -149,7 +151,7 @@ export class Session {
     const target = request.target && resolveTarget(request.target, cwd);
     const settings = { ...this.windowDefaults, ...request.settings };
     settings.italics = !(settings.term ?? 'screen').startsWith('screen');
-    const window = new Window(this, target, settings, cwd, request.size ?? DEFAULT_SIZE);
+    const window = new Window(this, target, settings, cwd, request.creator ?? this.owner, request.size ?? DEFAULT_SIZE);
     window.number = this.windows.freeNumber(request.number ?? 0, this.settings.maxWindows);
     window.title = request.title ?? (target ? defaultTitle(target) : '//group');
     window.group = request.group;
@@ -158,17 +160,21 @@ export class Session {
     return window;
   }
 
-  /** Adds a window and opens its line. If that fails, the window is gone again. */
-  openWindow(request: WindowRequest): Eventually<Window> {
-    const window = this.addWindow(request);
-    const opening = orElse(
+  /** Opens a new window's line. If that fails, the window is gone again. */
+  connectOrRemove(window: Window): Outcome {
+    return orElse(
       () => window.connect(),
       (error) => {
-        this.removeWindow(window);
+        if (!this.windows.has(window)) return;
+        this.removeWindow(window, describeError(error));
         throw error;
       },
     );
-    return andThen(opening, () => window);
+  }
+
+  openWindow(request: WindowRequest): Eventually<Window> {
+    const window = this.addWindow(request);
+    return andThen(this.connectOrRemove(window), () => window);
   }
 
   /** With the last window the session ends, and `reason` is what its users are left with. */

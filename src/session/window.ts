@@ -12,10 +12,10 @@ import { openLine, type Target } from '../lines/target.ts';
 import { UserError } from '../os/errors.ts';
 import type { Size } from '../os/termios.ts';
 import { printable } from '../os/text.ts';
-import type { Actor } from './access.ts';
+import type { Actor, User } from './access.ts';
 import { deviceRequests } from './device-requests.ts';
 import { LineMapper } from './linemap.ts';
-import { andThen, type Outcome } from './outcome.ts';
+import type { Outcome } from './outcome.ts';
 import type { Region } from './region.ts';
 import type { Session } from './session.ts';
 import type { WindowSettings } from './settings.ts';
@@ -41,6 +41,13 @@ export interface Tap {
 
 export type Alert = 'bell' | 'activity' | 'silence';
 
+/** A line that is being opened, and the input that waits for it. */
+interface Attempt {
+  giveUp: AbortController;
+  typeahead: (() => void)[];
+}
+
+const MAX_TYPEAHEAD = 1000;
 const INTERRUPT = 0x03;
 const MAX_TITLE_LENGTH = 256;
 
@@ -63,11 +70,13 @@ export class Window {
   /** Set while a subprocess runs in the window, which `kill` then ends in its place. */
   endSubprocess: (() => void) | undefined;
   private connection: { line: Line; queue: WriteQueue } | undefined;
+  private attempt: Attempt | undefined;
   private closing: Promise<void> = Promise.resolve();
   private disposed = false;
   private taps: readonly Tap[] = [];
   private readonly listeners = new Set<object>();
   private readonly holds = new Set<object>();
+  private readonly borrowers = new Set<object>();
   private fromDevice: LineMapper | undefined;
   private toDevice: LineMapper | undefined;
   private currentTitle = '';
@@ -78,6 +87,7 @@ export class Window {
     readonly target: Target | undefined,
     readonly settings: Readonly<WindowSettings>,
     readonly cwd: string,
+    readonly creator: User,
     size: Size,
   ) {
     this.hardstatus = settings.hstatus;
@@ -125,15 +135,44 @@ export class Window {
     if (size.cols === this.size.cols && size.rows === this.size.rows) return;
     this.emulator.resize(size);
     this.line?.resize(this.size);
+    this.session.events.emit('windowResized', this);
     this.invalidate();
+  }
+
+  get isConnecting(): boolean {
+    return this.attempt !== undefined;
+  }
+
+  /** A network client holds the line, and answers the device's queries itself. */
+  get isLent(): boolean {
+    return this.borrowers.size > 0;
   }
 
   /** Opens the window's target. Fails with a UserError, and leaves the window as it was. */
   connect(): Outcome {
-    if (!this.target) return;
-    const utf8 = this.settings.encoding.name === 'UTF-8';
-    const line = openLine(this.target, { env: windowEnvironment(this), cwd: this.cwd, size: this.size, utf8 });
-    return andThen(line, (opened) => this.adopt(opened));
+    if (!this.target || this.attempt || this.connection) return;
+    const attempt: Attempt = { giveUp: new AbortController(), typeahead: [] };
+    const { cwd, size, settings } = this;
+    const utf8 = settings.encoding.name === 'UTF-8';
+    const line = openLine(this.target, {
+      env: windowEnvironment(this),
+      cwd,
+      size,
+      utf8,
+      signal: attempt.giveUp.signal,
+    });
+    if (!(line instanceof Promise)) return this.adopt(line);
+
+    this.attempt = attempt;
+    const settled = line.finally(() => {
+      this.attempt = undefined;
+    });
+    return settled.then(async (opened) => {
+      if (attempt.giveUp.signal.aborted)
+        return opened.close().then(() => Promise.reject(new UserError(`gave up opening ${opened.name}`)));
+      await this.adopt(opened);
+      for (const send of attempt.typeahead) if (this.connection) send();
+    });
   }
 
   /** Takes over a line that is already open. */
@@ -158,6 +197,7 @@ export class Window {
   /** Resolves when the line is released. */
   disconnect(): Promise<void> {
     const { connection } = this;
+    this.attempt?.giveUp.abort();
     this.connection = undefined;
     if (connection) {
       this.session.events.emit('lineClosing', this, connection.line);
@@ -194,6 +234,11 @@ export class Window {
     this.updateReading();
   }
 
+  setLent(owner: object, lent: boolean): void {
+    if (lent) this.borrowers.add(owner);
+    else this.borrowers.delete(owner);
+  }
+
   /** Output from the line. With `after`, it comes from that tap and is seen only by the later ones. */
   receive(bytes: Uint8Array, after?: Tap): void {
     const { taps } = this;
@@ -212,15 +257,27 @@ export class Window {
 
   /** Input from an actor, if they may write. A string is sent in the window's encoding. */
   send(input: Uint8Array | string, actor: Actor, charMs = 0): void {
+    const bytes = typeof input === 'string' ? encodeText(input, this.settings.encoding) : input;
+    const isInterrupt = bytes.length === 1 && bytes[0] === INTERRUPT;
+    if (this.attempt && !this.permanent && !this.session.access.refuseWrite(actor, this)) {
+      if (isInterrupt) return this.attempt.giveUp.abort();
+      const kept = Buffer.from(bytes);
+      if (this.attempt.typeahead.length < MAX_TYPEAHEAD)
+        return void this.attempt.typeahead.push(() => this.send(kept, actor, charMs));
+    }
     const queue = this.queueFor(actor);
-    let rest: Uint8Array | undefined = typeof input === 'string' ? encodeText(input, this.settings.encoding) : input;
-    if (rest.length === 1 && rest[0] === INTERRUPT && queue.isPacing) {
+    if (isInterrupt && queue.isPacing) {
       this.session.events.emit('lineNotice', this, `Ctrl-C: ${queue.discard()} bytes that were waiting were not sent`);
     }
-    for (let i = this.taps.length - 1; i >= 0 && rest; i--) {
-      if (this.taps[i]!.toLine) rest = this.taps[i]!.toLine!(rest, actor);
-    }
+    const rest = this.tapInput(bytes, actor);
     if (rest) queue.push(this.toDevice?.map(rest) ?? rest, charMs);
+  }
+
+  /** For data that is not typing, such as firmware: no `linemap` applies, and Ctrl-C is a byte like any other. */
+  sendVerbatim(bytes: Uint8Array, actor: Actor): void {
+    const queue = this.queueFor(actor);
+    const rest = this.tapInput(bytes, actor);
+    if (rest) queue.push(rest);
   }
 
   /** Acts on the line in order with the input, unless urgent, if the actor may write. `what` is for the record. */
@@ -240,6 +297,15 @@ export class Window {
 
   invalidate(): void {
     for (const region of this.viewers) region.display.invalidate();
+  }
+
+  private tapInput(bytes: Uint8Array, actor: Actor): Uint8Array | undefined {
+    const { taps } = this;
+    let rest: Uint8Array | undefined = bytes;
+    for (let i = taps.length - 1; i >= 0 && rest; i--) {
+      if (taps[i]!.toLine) rest = taps[i]!.toLine!(rest, actor);
+    }
+    return rest;
   }
 
   private queueFor(actor: Actor): WriteQueue {

@@ -200,7 +200,8 @@ export const copyFamily: Family = {
       parse: (args) => args.optional(parseRegister),
       run({ session, display, user }, given) {
         // The keys would run with the rights of the display's user.
-        if (display.user !== user) throw new UserError("process: that display is another user's");
+        if (display.user !== user || display.cover)
+          throw new UserError("process: that display is locked, or another user's");
         return withRegister(display, given, 'Process register:', (register) => {
           const text = clipboardOf(session).get(user, register);
           if (text === '') throw new UserError('Empty register.');

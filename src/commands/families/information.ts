@@ -1,6 +1,8 @@
 import { packageVersion } from '../../os/package.ts';
+import { printable } from '../../os/text.ts';
 import type { Display } from '../../session/display.ts';
 import { debugLogOf } from '../../session/features/debug-log.ts';
+import { describeFlow } from '../../session/features/flow/flow-control.ts';
 import { showDocument } from '../../ui/pager.ts';
 import { formatText } from '../../ui/status-string.ts';
 import { command, type Family, userPath } from '../command.ts';
@@ -34,16 +36,11 @@ export const informationFamily: Family = {
       async run({ window, say }) {
         const { settings, emulator, size } = window;
         const { x, y, wrapPending, modes, charsets } = emulator.screen;
-        const sign = (on: boolean) => (on ? '+' : '-');
-        const flow =
-          settings.flow === 'auto'
-            ? sign(window.lineUsesFlow)
-            : `${sign(settings.flow === 'on')}(${sign(window.lineUsesFlow)})`;
         const sets = charsets.setting;
         const parts = [
           emulator.parser.stateName,
           `(${x + 1 + Number(wrapPending)},${y + 1})/(${size.cols},${size.rows})+${settings.scrollback}`,
-          `${flow}flow`,
+          describeFlow(window),
           !modes.wrap && '-wrap',
           modes.insert && 'ins',
           modes.origin && 'org',
@@ -54,9 +51,11 @@ export const informationFamily: Family = {
           settings.bce && 'bce',
           !settings.c1 && '-c1',
           settings.partial && 'nored',
-          settings.encoding.name === 'UTF-8' ? 'UTF-8' : `${settings.encoding.name} G${sets[4]}[${sets.slice(0, 4)}]`,
-          await window.line?.describe(),
+          settings.encoding.name === 'UTF-8'
+            ? 'UTF-8'
+            : `${settings.encoding.name} G${sets[4]}[${printable(sets.slice(0, 4))}]`,
           `${window.number}(${window.title})`,
+          await window.line?.describe(),
         ];
         say(parts.filter(Boolean).join(' '));
       },

@@ -60,7 +60,10 @@ export const scriptingFamily: Family = {
       right: 'view',
       parse: (args) => args.optionalWord() ?? '',
       run(context, text) {
-        const { display, interpreter } = context;
+        const { display, interpreter, user } = context;
+        // The line would run with the rights of the display's user.
+        if (display.user !== user || display.cover)
+          throw new UserError("colon: that display is locked, or another user's");
         askLine(display, {
           label: ':',
           complete: (text) => completeName(context, text),

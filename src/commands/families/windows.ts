@@ -1,8 +1,8 @@
 import { parseTarget, type Target } from '../../lines/target.ts';
 import { UserError } from '../../os/errors.ts';
+import type { Display } from '../../session/display.ts';
 import { installLineEnds } from '../../session/features/line-ends.ts';
 import { installTitles, setTitle } from '../../session/features/titles.ts';
-import { andThen } from '../../session/outcome.ts';
 import type { WindowSettings } from '../../session/settings.ts';
 import type { Window } from '../../session/window.ts';
 import { askLine, confirm } from '../../ui/prompt.ts';
@@ -10,6 +10,9 @@ import type { Arguments } from '../arguments.ts';
 import { type Caller, type Context, command, type Family } from '../command.ts';
 
 export const MAX_SCROLLBACK = 1_000_000;
+
+const SLOW_OPENING_MS = 300;
+const SLOW_MESSAGE_SECONDS = 60;
 
 const WINDOW_OPTIONS: Record<string, Partial<WindowSettings> | undefined> = {
   '-f': { flow: 'on' },
@@ -62,6 +65,20 @@ export function selectWindow({ session, display, say }: Caller, window: Window):
   else session.windows.touch(window);
 }
 
+/** A line that is slow to open gets a message, for which a session that is still starting takes the terminal early. */
+async function tellIfSlow(display: Display, window: Window, opening: Promise<void>): Promise<void> {
+  const message = `Connecting to ${window.title}... (Ctrl-C gives up)`;
+  const timer = setTimeout(() => {
+    if (!display.isOpen) return;
+    window.session.startDisplay(display);
+    display.messages.showNow(message, SLOW_MESSAGE_SECONDS);
+  }, SLOW_OPENING_MS);
+  await opening.finally(() => {
+    clearTimeout(timer);
+    if (display.messages.current === message) display.messages.dismiss();
+  });
+}
+
 function step(context: Context, direction: 1 | -1): void {
   const { session, user, window } = context;
   const peers = session.windowsFor(user).filter((other) => !window || other.group === window.group);
@@ -86,19 +103,20 @@ export const windowFamily: Family = {
       needs: 'session',
       right: 'admin',
       parse: parseWindowRequest,
-      run({ session, display, window: current, cwd }, { isGroup, target, title, ...request }) {
+      run({ session, display, user, window: current, cwd }, { isGroup, target, title, ...request }) {
         const shell: Target = { kind: 'program', command: [session.settings.shell || session.env.SHELL || '/bin/sh'] };
-        const opening = session.openWindow({
+        const window = session.addWindow({
           ...request,
           target: isGroup ? undefined : (target ?? shell),
           title: title ?? (isGroup || target ? undefined : session.settings.shellTitle),
           cwd,
+          creator: user,
           size: display?.focus.area,
           group: current?.isGroup ? current : current?.group,
         });
-        return andThen(opening, (window) => {
-          if (display?.isOpen && session.windows.has(window)) display.show(window);
-        });
+        const opening = session.connectOrRemove(window);
+        display?.show(window);
+        return display && opening instanceof Promise ? tellIfSlow(display, window, opening) : opening;
       },
     }),
     command({
