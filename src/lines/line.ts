@@ -20,6 +20,11 @@ export interface LineEvents {
   drained(): void;
   /** Something the user should hear, such as a change of carrier. */
   notice(text: string): void;
+  /**
+   * The line threw away `count` bytes of output, perhaps none. Input that was waiting behind them is of no use without
+   * them, and should go too.
+   */
+  dropped?(count: number, cause: string): void;
   /** The far end has turned its XON/XOFF handling on or off. */
   flow(enabled: boolean): void;
   /** Comes once, after the last data, and never after `close`. The owner still calls `close`. */
@@ -81,6 +86,8 @@ export interface Line {
   readonly canWait: boolean;
   /** A line that nobody watches may be read less often. */
   setWatched(watched: boolean): void;
+  /** While on, a line that edits, echoes or translates what it carries passes all 256 values untouched. */
+  setTransparent?(on: boolean): void;
   /** What `info` says about the line; may be empty. */
   describe(): Promise<string>;
   /** Takes a bounded time. Once it resolves, everything is released. */

@@ -1,6 +1,6 @@
 // A program on a pty of its own.
 
-import { closeSync, statSync } from 'node:fs';
+import { closeSync, constants, openSync, statSync } from 'node:fs';
 import { C, ioctl } from '../os/addon.ts';
 import { Channel } from '../os/channel.ts';
 import { failedTo, UserError } from '../os/errors.ts';
@@ -25,6 +25,8 @@ export class ProgramLine implements Line {
   readonly pid: number;
   /** The pty's master; valid until `close`. */
   readonly fd: number;
+  /** Held open, or the master would end for good when a program closes its terminal and later opens /dev/tty. */
+  private readonly slave: number | undefined;
   private channel: Channel | undefined;
   private events: LineEvents | undefined;
   private exited = false;
@@ -32,22 +34,21 @@ export class ProgramLine implements Line {
 
   /** Call `start` in the same turn of the loop, so that no exit is missed. */
   constructor({ command: [word = '', ...args], env, cwd, size, utf8 }: ProgramOptions) {
-    if (!statSync(cwd, { throwIfNoEntry: false })?.isDirectory())
-      throw new UserError(`cannot start in ${cwd}: no such directory`);
+    checkFolder(cwd);
     const isLogin = word.startsWith('-');
     const program = isLogin ? word.slice(1) : word;
     const file = findProgram(program, env.PATH, cwd);
     if (!file) throw new UserError(`Cannot exec '${program}': no such program, or it is not executable`);
     const argv = [isLogin ? `-${program.split('/').pop()}` : word, ...args];
     try {
-      ({
-        master: this.fd,
-        pid: this.pid,
-        path: this.name,
-      } = forkOnPty({ file, argv, env, cwd, size, utf8 }, (status) => this.onExit(status)));
+      const child = forkOnPty({ file, argv, env, cwd, size, utf8 }, (status) => this.onExit(status));
+      this.fd = child.master;
+      this.pid = child.pid;
+      this.name = child.path;
     } catch (error) {
       throw failedTo(`start ${program}`)(error);
     }
+    this.slave = openIfPossible(this.name);
     ioctl(this.fd, 'TIOCPKT', Int32Array.of(1));
   }
 
@@ -63,7 +64,7 @@ export class ProgramLine implements Line {
       status: (status) => {
         if (status & (C.TIOCPKT_DOSTOP | C.TIOCPKT_NOSTOP)) events.flow((status & C.TIOCPKT_DOSTOP) !== 0);
       },
-      // A program may close its terminal and run on. The line ends when the program does.
+      // The line ends when the program does, and no sooner.
       end: () => events.drained(),
     });
   }
@@ -100,6 +101,7 @@ export class ProgramLine implements Line {
     this.closed = true;
     this.channel?.stop();
     closeSync(this.fd);
+    if (this.slave !== undefined) closeSync(this.slave);
     if (!this.exited) this.hangUpEarly();
   }
 
@@ -116,6 +118,24 @@ export class ProgramLine implements Line {
     this.exited = true;
     if (this.closed) return;
     this.channel?.readRemaining();
-    this.events?.end({ status });
+    this.channel?.stop();
+    if (!this.closed) this.events?.end({ status });
+  }
+}
+
+function checkFolder(path: string): void {
+  try {
+    // The dot makes the kernel enter the folder, so that a file or a closed folder fails too.
+    statSync(`${path}/.`);
+  } catch (error) {
+    failedTo(`start in ${path}`)(error);
+  }
+}
+
+function openIfPossible(ttyPath: string): number | undefined {
+  try {
+    return openSync(ttyPath, constants.O_RDONLY | constants.O_NOCTTY | constants.O_NONBLOCK);
+  } catch {
+    return undefined;
   }
 }

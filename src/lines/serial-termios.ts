@@ -20,7 +20,17 @@ const BITS: Record<Switch, [FlagField, number]> = {
 const SIZES = [C.CS5, C.CS6, C.CS7, C.CS8];
 
 /** A driver reports the speed that its divisor gives. Within this, the far end cannot tell the difference. */
-const BAUD_TOLERANCE = 0.02;
+const BAUD_TOLERANCE = 0.03;
+const XON = 0x11;
+const XOFF = 0x13;
+
+/** Raw, receiving, and with the usual flow-control characters, whatever the last program left behind. */
+export function rawLine(original: Termios): Termios {
+  const termios = original.clone().makeRaw().set('cflag', C.CREAD, true);
+  termios.controlCharacters[C.VSTART] = XON;
+  termios.controlCharacters[C.VSTOP] = XOFF;
+  return termios;
+}
 
 export function settingsOf(termios: Termios): LineSettings {
   const switches = Object.fromEntries(SWITCHES.map((name) => [name, termios.get(...BITS[name]) !== 0]));

@@ -42,6 +42,8 @@ export const PARITIES = {
 export type Parity = keyof typeof PARITIES;
 
 const MAX_BAUD = 100_000_000;
+const MIN_STALL_MS = 1000;
+const DRIVER_BLOCK_BYTES = 512;
 
 export function parseFlags(words: readonly string[]): Partial<LineSettings> {
   const flags = words.flatMap((word) => word.split(/[,\s]+/)).filter(Boolean);
@@ -88,6 +90,11 @@ export function describeSettings(settings: LineSettings): string {
   return [...describeFraming(settings).split(' '), ...unusual.map((name) => describeFlag(name, settings))].join(',');
 }
 
+/** "9600 baud,cs7,-ixon" */
+export function describeChanges(changes: Partial<LineSettings>): string {
+  return (Object.keys(changes) as (keyof LineSettings)[]).map((name) => describeFlag(name, changes)).join(',');
+}
+
 export function describeFlag(name: keyof LineSettings, settings: Partial<LineSettings>): string {
   if (name === 'baud') return `${settings.baud} baud`;
   return name === 'bits' ? `cs${settings.bits}` : `${settings[name] ? '' : '-'}${name}`;
@@ -95,4 +102,19 @@ export function describeFlag(name: keyof LineSettings, settings: Partial<LineSet
 
 export function bitsPerCharacter({ bits, parenb, cstopb }: LineSettings): number {
   return 1 + bits + Number(parenb) + (cstopb ? 2 : 1);
+}
+
+export function millisecondsToSend(characters: number, settings: LineSettings): number {
+  // Speed 0 is how termios says "hung up".
+  return settings.baud === 0 ? 0 : (characters * bitsPerCharacter(settings) * 1000) / settings.baud;
+}
+
+/** Output that has not moved for this long is stopped. A driver takes it in blocks, which on a slow line last a while. */
+export function stallMs(settings: LineSettings | undefined): number {
+  return MIN_STALL_MS + (settings ? millisecondsToSend(DRIVER_BLOCK_BYTES, settings) : 0);
+}
+
+/** Whether the changes would garble a character that is on its way out. */
+export function changesFraming(settings: LineSettings, changes: Partial<LineSettings>): boolean {
+  return describeFraming({ ...settings, ...changes }) !== describeFraming(settings);
 }

@@ -9,8 +9,8 @@ import { type Member, type PumpSet, patientSet, promptSet, Watch } from './pump.
 export interface ChannelEvents {
   /** `bytes` is valid only during the call. */
   data(bytes: Buffer): void;
-  /** End of file, hang-up or a read error. The channel has stopped. */
-  end(): void;
+  /** End of file, hang-up or a read error. The channel has stopped, and has dropped `unsent` bytes. */
+  end(unsent: number): void;
   /** The kernel has taken everything, after a `write` that returned false. */
   drained?(): void;
   /** A status byte from a pty master. Having this handler declares that the master is in packet mode. */
@@ -47,7 +47,7 @@ export class Channel implements Member {
 
   /** Takes all of `bytes`. False means that some are held here, and the caller should wait for `drained`. */
   write(bytes: Uint8Array): boolean {
-    if (this.stopped) return true;
+    if (this.stopped || bytes.length === 0) return this.unsentBytes === 0;
     const taken = this.unsentBytes === 0 ? this.offer(bytes) : 0;
     if (taken === bytes.length) return true;
     this.unsent.push(Buffer.from(bytes.subarray(taken)));
@@ -108,8 +108,9 @@ export class Channel implements Member {
 
   onEnd(): void {
     if (this.stopped) return;
+    const { backlog } = this;
     this.stop();
-    this.events.end();
+    this.events.end(backlog);
   }
 
   onWritable(): void {

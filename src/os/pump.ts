@@ -2,7 +2,8 @@
 //
 // There are two sets. The prompt set is read as soon as it is ready. The patient set, for lines that nobody is
 // watching, rests after each harvest, so that hundreds of busy ports cost a few large reads each in place of many
-// small ones. Neither has a timer running while all is quiet.
+// small ones. A hang-up discards what has not been read, so the rest is only as long as the load calls for. Neither set
+// has a timer running while all is quiet.
 
 import { addon, check, type Poller } from './addon.ts';
 
@@ -29,6 +30,7 @@ export interface Member {
 
 /** A tty buffers 4 kB before it throttles the sender, which at 115200 baud is 355 ms. */
 export const PATIENT_REST_MS = 80;
+const REST_MS_PER_READ = 2;
 const ARENA_BYTES = 1024 * 1024;
 const RECORD_WORDS = 3;
 const MAX_RECORDS = 3 * 1024;
@@ -44,7 +46,7 @@ export class PumpSet {
   /** The members that the current harvest's records were read for. */
   private readonly recipients: (Member | undefined)[] = [];
 
-  constructor(private readonly restMs: number) {}
+  constructor(private readonly maxRestMs: number) {}
 
   watch(fd: number, member: Member, wanted: number): void {
     this.poller ??= check(addon.createPoller(() => this.turn()));
@@ -61,8 +63,8 @@ export class PumpSet {
 
   private turn(): void {
     const count = addon.harvest(this.poller!, arena, records);
-    this.resting = this.restMs > 0 && count > 0;
-    if (this.resting) setTimeout(() => this.turn(), this.restMs);
+    this.resting = this.maxRestMs > 0 && count > 0;
+    if (this.resting) setTimeout(() => this.turn(), Math.min(this.maxRestMs, count * REST_MS_PER_READ));
     this.rearm();
     this.deliver(count);
   }

@@ -108,7 +108,15 @@ export function deviceMajor(rdev: number): number {
   return (rdev >>> 8) & 0xfff;
 }
 
-export function isPty(fd: number): boolean {
-  const major = deviceMajor(fstatSync(fd).rdev);
+export function deviceMinor(rdev: number): number {
+  return (rdev & 0xff) | ((rdev >>> 12) & 0xfff00);
+}
+
+export function isPtyDevice(rdev: number): boolean {
+  const major = deviceMajor(rdev);
   return major >= PTY_SLAVE_MAJORS.first && major <= PTY_SLAVE_MAJORS.last;
+}
+
+export function isPty(fd: number): boolean {
+  return isPtyDevice(fstatSync(fd).rdev);
 }

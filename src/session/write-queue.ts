@@ -1,13 +1,21 @@
 // Everything on its way to a line, in order: bytes, and actions such as a break. Pacing applies here, so it covers
 // every source of input. When the queue is full, new input is refused whole and what is queued stays.
+//
+// An action overtakes bytes that have stopped moving, since a break or `stty -ixon` is how a stopped line is freed.
 
 import type { Line } from '../lines/line.ts';
+import { millisecondsToSend, stallMs } from '../lines/settings.ts';
 import { UserError } from '../os/errors.ts';
+import { settledWithin } from '../os/waiting.ts';
 
 export const MAX_QUEUED_BYTES = 32 * 1024 * 1024;
 const MAX_QUEUED_ACTIONS = 256;
 /** The most that the line holds beyond our reach. */
 const SLICE_BYTES = 16 * 1024;
+/** Small pushes are joined up to this size, so that the queue's memory follows its bytes. */
+const JOINED_BYTES = 1024;
+const MAX_LINGER_MS = 2000;
+const MAX_RECHECK_MS = 100;
 const CR = 0x0d;
 const LF = 0x0a;
 
@@ -16,16 +24,30 @@ export interface Pace {
   lineMs: number;
 }
 
-type Item = { bytes: Uint8Array; charMs: number } | { run(): Promise<void>; abandon(): void };
+interface Input {
+  bytes: Uint8Array;
+  charMs: number;
+  overtaken?: boolean;
+}
+
+interface Action {
+  run(): Promise<void>;
+  abandon(): void;
+}
+
+const isAction = (item: Input | Action): item is Action => 'run' in item;
 
 export class WriteQueue {
   /** Called each time the queue has emptied, for sources that hold their input back while it is long. */
   readonly emptyListeners = new Set<() => void>();
-  private items: Item[] = [];
+  private items: (Input | Action)[] = [];
   private bytes = 0;
   private actions = 0;
-  private waitingFor: 'line' | 'timer' | 'action' | undefined;
-  private timer: NodeJS.Timeout | undefined;
+  private written = 0;
+  private lineIsFull = false;
+  private acting = false;
+  private pause: NodeJS.Timeout | undefined;
+  private stallCheck: NodeJS.Timeout | undefined;
   private closed = false;
 
   constructor(
@@ -39,7 +61,7 @@ export class WriteQueue {
 
   /** Input is waiting its turn because of a delay. */
   get isPacing(): boolean {
-    return this.waitingFor === 'timer' && this.bytes > 0;
+    return this.pause !== undefined && this.bytes > 0;
   }
 
   /** `charMs` slows these bytes alone, if it is more than the window's own delay. */
@@ -48,7 +70,10 @@ export class WriteQueue {
     if (this.bytes + bytes.length > MAX_QUEUED_BYTES) {
       throw new UserError(`${this.line.name} is not taking input: ${this.bytes} bytes are still waiting`);
     }
-    this.items.push({ bytes: Buffer.from(bytes), charMs });
+    const last = this.items.at(-1);
+    const joins = last && !isAction(last) && !last.overtaken && last.charMs === charMs;
+    if (joins && last.bytes.length + bytes.length <= JOINED_BYTES) last.bytes = Buffer.concat([last.bytes, bytes]);
+    else this.items.push({ bytes: Buffer.from(bytes), charMs });
     this.bytes += bytes.length;
     this.advance();
   }
@@ -59,76 +84,126 @@ export class WriteQueue {
       if (this.actions >= MAX_QUEUED_ACTIONS) throw new UserError(`${this.line.name} has too many requests waiting`);
       const abandon = () => reject(new UserError(`${this.line.name} was closed first`));
       if (this.closed) return abandon();
+      const attempt = async () => action(this.line);
       this.actions++;
-      this.items.push({ run: async () => action(this.line).then(resolve, reject), abandon });
+      this.items.push({ run: () => attempt().then(resolve, reject), abandon });
       this.advance();
     });
   }
 
   /** Drops the waiting bytes, and returns how many there were. Actions keep their turn. */
   discard(): number {
-    const dropped = this.bytes;
-    this.items = this.items.filter((item) => 'run' in item);
-    this.bytes = 0;
-    return dropped;
-  }
-
-  /** Flow control has stopped the line, and what is queued cannot move. */
-  get isStalled(): boolean {
-    return this.waitingFor === 'line';
+    return this.drop(() => true);
   }
 
   onDrained(): void {
-    if (this.waitingFor === 'line') this.resume();
+    if (!this.lineIsFull) return;
+    this.lineIsFull = false;
+    this.advance();
+  }
+
+  /** The line has thrown output away. Drops what belonged with it, which is not what follows a running action. */
+  onDropped(): number {
+    return this.drop(({ overtaken }) => !this.acting || overtaken === true);
+  }
+
+  /**
+   * Closes the queue and then its line, and resolves with the number of bytes that the line never got. A device is
+   * first given a moment to take what is waiting, so that a script's last words are not cut off by its `quit`.
+   */
+  async finish(): Promise<number> {
+    if (this.line.kind !== 'program' && (this.items.length > 0 || this.acting)) {
+      // Nobody listens any more. After a restart, the next process reads what arrives meanwhile.
+      if (!this.line.canWait) this.line.setPaused(true);
+      await settledWithin(new Promise<void>((resolve) => this.emptyListeners.add(resolve)), MAX_LINGER_MS);
+    }
+    const unsent = this.bytes;
+    this.close();
+    await this.line.close();
+    return unsent;
   }
 
   close(): void {
     this.closed = true;
-    clearTimeout(this.timer);
-    for (const item of this.items.splice(0)) if ('run' in item) item.abandon();
+    clearTimeout(this.pause);
+    clearTimeout(this.stallCheck);
+    for (const item of this.items.splice(0)) if (isAction(item)) item.abandon();
     this.bytes = 0;
+    this.reportEmpty();
+  }
+
+  private drop(isUnwanted: (input: Input) => boolean): number {
+    const before = this.bytes;
+    this.items = this.items.filter((item) => isAction(item) || !isUnwanted(item));
+    this.bytes = this.items.reduce((sum, item) => sum + (isAction(item) ? 0 : item.bytes.length), 0);
+    return before - this.bytes;
+  }
+
+  private reportEmpty(): void {
     for (const listener of this.emptyListeners) listener();
   }
 
-  private resume(): void {
-    this.waitingFor = undefined;
-    this.advance();
-  }
-
   private advance(): void {
-    while (!this.waitingFor && !this.closed) {
+    while (!this.acting && !this.closed) {
+      if (this.lineIsFull || this.pause) return this.watchForStall();
       const item = this.items[0];
-      if (!item) {
-        for (const listener of this.emptyListeners) listener();
-        return;
-      }
-      if ('bytes' in item) {
-        this.writeSome(item);
-      } else {
-        this.items.shift();
-        this.actions--;
-        this.waitingFor = 'action';
-        void item.run().then(() => this.resume());
-      }
+      if (!item) return this.reportEmpty();
+      if (isAction(item)) this.startNextAction();
+      else this.writeSome(item);
     }
   }
 
-  private writeSome(item: { bytes: Uint8Array; charMs: number }): void {
-    const { lineMs, ...pace } = this.pace();
-    const charMs = Math.max(pace.charMs, item.charMs);
-    const slice = item.bytes.subarray(0, charMs > 0 ? 1 : SLICE_BYTES);
-    const lineEnd = lineMs > 0 ? slice.findIndex((_, i) => endsLine(item.bytes, i)) : -1;
-    const piece = lineEnd < 0 ? slice : slice.subarray(0, lineEnd + 1);
-    item.bytes = item.bytes.subarray(piece.length);
-    this.bytes -= piece.length;
-    if (item.bytes.length === 0) this.items.shift();
+  private startNextAction(): void {
+    const index = this.items.findIndex(isAction);
+    for (const input of this.items.slice(0, index) as Input[]) input.overtaken = true;
+    const [action] = this.items.splice(index, 1) as [Action];
+    this.actions--;
+    this.acting = true;
+    void action.run().then(() => {
+      this.acting = false;
+      this.advance();
+    });
+  }
 
-    const delay = lineEnd < 0 ? charMs : Math.max(charMs, lineMs);
-    if (!this.line.write(piece)) this.waitingFor = 'line';
-    else if (delay > 0) {
-      this.waitingFor = 'timer';
-      this.timer = setTimeout(() => this.resume(), delay);
-    }
+  private watchForStall(): void {
+    if (this.actions === 0 || this.stallCheck) return;
+    const { written } = this;
+    const { unsent } = this.line;
+    this.stallCheck = setTimeout(() => {
+      this.stallCheck = undefined;
+      if (this.acting || this.actions === 0) return;
+      const isStalled = (this.lineIsFull || unsent > 0) && written === this.written && unsent === this.line.unsent;
+      if (isStalled) this.startNextAction();
+      else this.watchForStall();
+    }, stallMs(this.line.port?.settings()));
+  }
+
+  private writeSome(input: Input): void {
+    const { lineMs, ...pace } = this.pace();
+    const charMs = Math.max(pace.charMs, input.charMs);
+    const slice = input.bytes.subarray(0, charMs > 0 ? 1 : SLICE_BYTES);
+    const lineEnd = lineMs > 0 ? slice.findIndex((_, i) => endsLine(input.bytes, i)) : -1;
+    const piece = lineEnd < 0 ? slice : slice.subarray(0, lineEnd + 1);
+    input.bytes = input.bytes.subarray(piece.length);
+    this.bytes -= piece.length;
+    this.written += piece.length;
+    if (input.bytes.length === 0) this.items.shift();
+
+    this.lineIsFull = !this.line.write(piece);
+    const silenceMs = lineEnd < 0 ? charMs : Math.max(charMs, lineMs);
+    if (silenceMs === 0) return;
+    // The silence is wanted on the wire, so it starts when the piece has been sent.
+    const settings = this.line.port?.settings();
+    this.pauseFor(silenceMs + (settings ? Math.round(millisecondsToSend(piece.length, settings)) : 0));
+  }
+
+  /** Pauses again while the line still holds output, or a stopped line would gather the input and send it in a burst. */
+  private pauseFor(milliseconds: number): void {
+    this.pause = setTimeout(() => {
+      this.pause = undefined;
+      if (this.line.unsent > 0) this.pauseFor(Math.min(2 * milliseconds, MAX_RECHECK_MS));
+      else this.advance();
+    }, milliseconds);
   }
 }
 

@@ -1,8 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { BreakType, Line, PortControl } from '../../lines/line.ts';
-import { describeSettings, parseFlags } from '../../lines/settings.ts';
+import { describeChanges, describeSettings, parseFlags } from '../../lines/settings.ts';
 import { UserError } from '../../os/errors.ts';
+import { attachment } from '../../session/attachment.ts';
 import { type LineMap, type LineMaps, MAP_RESULTS, MAP_SOURCES, NO_LINE_MAPS } from '../../session/linemap.ts';
+import type { Session } from '../../session/session.ts';
+import type { WindowSettings } from '../../session/settings.ts';
 import type { Window } from '../../session/window.ts';
 import type { Arguments } from '../arguments.ts';
 import { command, type Family } from '../command.ts';
@@ -86,8 +89,22 @@ export function parseTxDelay(args: Arguments) {
   return { charMs: delay(), lineMs: args.optional(delay) ?? 0 };
 }
 
+/** Kept apart from the session's window defaults, since a shell needs neither mapping nor pacing. */
+const deviceDefaults = attachment((_: Session): Partial<Pick<WindowSettings, 'lineMaps' | 'txDelay'>> => ({}));
+
+function applyDeviceDefaults(window: Window): void {
+  if (!window.target || window.target.kind === 'program') return;
+  const { windowDefaults } = window.session;
+  for (const [name, value] of Object.entries(deviceDefaults(window.session))) {
+    const setting = name as 'lineMaps' | 'txDelay';
+    // A window that was made with a setting of its own keeps it.
+    if (window.settings[setting] === windowDefaults[setting]) window.configure({ [setting]: value });
+  }
+}
+
 export const serialFamily: Family = {
   title: 'Serial lines',
+  install: (session) => session.events.on('windowAdded', applyDeviceDefaults),
   commands: [
     command({
       name: 'break',
@@ -146,11 +163,7 @@ export const serialFamily: Family = {
       async run(context, flags) {
         const { window } = context;
         const port = portOf(window);
-        if (flags) {
-          // Turning flow control off is how a stopped line is freed, so it cannot wait behind the stopped input.
-          const change = () => port.configure(flags);
-          await window.control(context, 'stty', change, { urgent: window.queue?.isStalled });
-        }
+        if (flags) await window.control(context, `stty ${describeChanges(flags)}`, () => port.configure(flags));
         context.say(describeSettings(port.settings()));
       },
     }),
@@ -167,6 +180,32 @@ export const serialFamily: Family = {
       run({ window, say }, maps) {
         window.configure({ lineMaps: { ...window.settings.lineMaps, ...maps } });
         say(`linemap ${describeLineMaps(window.settings.lineMaps)}`);
+      },
+    }),
+    command({
+      name: 'deflinemap',
+      usage: 'off | (from-device MAP | to-device MAP)...',
+      summary: 'Sets `linemap` for new serial and network windows.',
+      needs: 'session',
+      right: 'admin',
+      parse(args) {
+        if (args.count === 0) throw new UserError('missing off, from-device or to-device');
+        return parseLineMaps(args);
+      },
+      run({ session }, maps) {
+        const defaults = deviceDefaults(session);
+        defaults.lineMaps = { ...NO_LINE_MAPS, ...defaults.lineMaps, ...maps };
+      },
+    }),
+    command({
+      name: 'deftxdelay',
+      usage: 'CHAR_MS [LINE_MS]',
+      summary: 'Sets `txdelay` for new serial and network windows.',
+      needs: 'session',
+      right: 'admin',
+      parse: parseTxDelay,
+      run({ session }, txDelay) {
+        deviceDefaults(session).txDelay = txDelay;
       },
     }),
     command({

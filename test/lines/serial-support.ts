@@ -1,0 +1,56 @@
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+import { expect } from 'vitest';
+import { SerialLine } from '../../src/lines/serial.ts';
+import { settingsOf } from '../../src/lines/serial-termios.ts';
+import { parseFlags } from '../../src/lines/settings.ts';
+import { addon, C } from '../../src/os/addon.ts';
+import { Termios } from '../../src/os/termios.ts';
+import { record } from './contract.ts';
+
+export const XON = '\x11';
+export const XOFF = '\x13';
+
+export function openSerial(box, device, flags = '') {
+  return SerialLine.open(device.link, parseFlags([flags]), box.env.TTYPLEX_LOCKDIR);
+}
+
+/** A started line on a new device of the sandbox. */
+export async function startSerial(box, flags = '', name = 'device') {
+  const device = box.device(name);
+  const line = await openSerial(box, device, flags);
+  return { device, line, seen: record(line) };
+}
+
+/** A pty's master reads its slave's settings. */
+export const settingsAt = (device) => settingsOf(Termios.read(device.fd));
+
+export const lockFileOf = (device) => `locks/LCK..pts_${device.path.split('/').pop()}`;
+
+/** What a process's descriptors lead to. */
+export function openFiles(pid = 'self') {
+  return readdirSync(`/proc/${pid}/fd`).flatMap((fd) => {
+    try {
+      return [readlinkSync(`/proc/${pid}/fd/${fd}`)];
+    } catch {
+      return [];
+    }
+  });
+}
+
+/** How often a process's main thread has left the CPU, for a wait or against its will. */
+export function contextSwitches(pid) {
+  const counts = readFileSync(`/proc/${pid}/status`, 'utf8').match(/(?<=ctxt_switches:\t)\d+/g);
+  return Number(counts[0]) + Number(counts[1]);
+}
+
+/** The kernel acts on the XOFF before it passes on the mark behind it. */
+export async function stopOutput(device, readOutput) {
+  device.write(`${XOFF}[stopped]`);
+  await expect.poll(readOutput).toContain('[stopped]');
+}
+
+export function isExclusive(fd) {
+  const mark = new Int32Array(1);
+  expect(addon.ioctl(fd, C.TIOCGEXCL, mark)).toBe(0);
+  return mark[0] !== 0;
+}
