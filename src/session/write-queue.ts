@@ -111,8 +111,8 @@ export class WriteQueue {
    * Closes the queue and then its line, and resolves with the number of bytes that the line never got. A device is
    * first given a moment to take what is waiting, so that a script's last words are not cut off by its `quit`.
    */
-  async finish(): Promise<number> {
-    if (this.line.kind !== 'program' && (this.items.length > 0 || this.acting)) {
+  async finish({ lineHasEnded = false } = {}): Promise<number> {
+    if (!lineHasEnded && this.line.kind !== 'program' && (this.items.length > 0 || this.acting)) {
       // Nobody listens any more. After a restart, the next process reads what arrives meanwhile.
       if (!this.line.canWait) this.line.setPaused(true);
       await settledWithin(new Promise<void>((resolve) => this.emptyListeners.add(resolve)), MAX_LINGER_MS);
