@@ -25,7 +25,7 @@ const ALL_MODEM_BITS = 0xff;
 const ERROR_NAMES = Object.keys(ERROR_BITS) as (keyof UartErrors)[];
 
 /** Stands until the server has said otherwise. */
-const ASSUMED: LineSettings = {
+export const ASSUMED_SETTINGS: LineSettings = {
   baud: 9600,
   bits: 8,
   ...PARITIES.N,
@@ -40,8 +40,9 @@ const ASSUMED: LineSettings = {
 };
 
 export class RemotePort implements PortControl {
-  private readonly current = { ...ASSUMED };
-  private readonly signals = { dtr: true, rts: true, break: false };
+  private readonly current = { ...ASSUMED_SETTINGS };
+  private readonly levels = { dtr: true, rts: true };
+  private breaking = false;
   private readonly errorCounts: UartErrors = { frame: 0, parity: 0, overrun: 0, break: 0 };
   private inputs: ReturnType<typeof decodeModemState> | undefined;
   private configuring: Promise<unknown> = Promise.resolve();
@@ -66,7 +67,7 @@ export class RemotePort implements PortControl {
   hear(report: ComPortMessage): void {
     const { code, value } = report;
     const signal = signalOf(report);
-    if (signal) this.signals[signal] = value === SIGNALS[signal].on;
+    if (signal) this.hearSignal(signal, value);
     else if (code === Code.ModemState) this.hearModemState(value);
     else if (code === Code.LineState) this.hearLineState(value);
     else Object.assign(this.current, parameterOf(report)?.settingsFor(value));
@@ -83,7 +84,7 @@ export class RemotePort implements PortControl {
   }
 
   async modemLines(): Promise<ModemLines | undefined> {
-    return this.inputs && { ...this.inputs, dtr: this.signals.dtr, rts: this.signals.rts };
+    return this.inputs && { ...this.inputs, ...this.levels };
   }
 
   /** Both requests leave together, so the edges are as close as the server can make them. */
@@ -92,11 +93,14 @@ export class RemotePort implements PortControl {
     await Promise.all(named.map((signal) => this.setSignal(signal, levels[signal]!)));
   }
 
+  /** Any answer will do: ser2net says "on" to both requests. */
   async setBreak(on: boolean): Promise<void> {
+    this.breaking = on;
     try {
-      await this.setSignal('break', on);
+      await this.requests.ask({ code: Code.Control, value: SIGNALS.break[on ? 'on' : 'off'] });
     } catch (error) {
       // A request that timed out may yet be carried out, and must not leave the line in a break.
+      this.breaking = false;
       if (on) this.requests.tell({ code: Code.Control, value: SIGNALS.break.off });
       throw error;
     }
@@ -117,7 +121,7 @@ export class RemotePort implements PortControl {
   /** What closing a local port would do. */
   release(): void {
     const lowered: Signal[] = this.current.hupcl ? ['dtr', 'rts'] : [];
-    if (this.signals.break || this.requests.awaits('break')) lowered.unshift('break');
+    if (this.breaking) lowered.unshift('break');
     for (const signal of lowered) this.requests.tell({ code: Code.Control, value: SIGNALS[signal].off });
   }
 
@@ -154,6 +158,11 @@ export class RemotePort implements PortControl {
   private refusals(changes: Partial<LineSettings>): string[] {
     const names = Object.keys(changes) as (keyof LineSettings)[];
     return names.filter((name) => changes[name] !== this.current[name]).map((name) => describeFlag(name, changes));
+  }
+
+  /** A server that cannot tell a level sends the query back. */
+  private hearSignal(signal: Signal, value: number): void {
+    if (signal !== 'break' && value !== SIGNALS[signal].query) this.levels[signal] = value === SIGNALS[signal].on;
   }
 
   private hearModemState(state: number): void {

@@ -48,12 +48,9 @@ export class Requests {
     });
   }
 
-  awaits(subject: Subject): boolean {
-    return this.oldestOn(subject) !== undefined;
-  }
-
   hear(answer: ComPortMessage): void {
-    const entry = this.oldestOn(subjectOf(answer));
+    const subject = subjectOf(answer);
+    const entry = [...this.waiting].find((request) => request.subject === subject);
     if (!entry) return;
     this.waiting.delete(entry);
     clearTimeout(entry.timer);
@@ -73,9 +70,5 @@ export class Requests {
       reject(new UserError(reason));
     }
     this.waiting.clear();
-  }
-
-  private oldestOn(subject: Subject): Waiting | undefined {
-    return [...this.waiting].find((entry) => entry.subject === subject);
   }
 }

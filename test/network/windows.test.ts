@@ -1,0 +1,123 @@
+// //telnet and //rfc2217 windows in the real program, against servers written by others.
+
+import { randomBytes } from 'node:crypto';
+import { expect, test } from 'vitest';
+import { settingsOf } from '../../src/lines/serial-termios.ts';
+import { openLine, parseTarget } from '../../src/lines/target.ts';
+import { Termios } from '../../src/os/termios.ts';
+import { record } from '../lines/contract.ts';
+import { describeWith } from '../support/peers.ts';
+import { Sandbox } from '../support/sandbox.ts';
+import { awaitPeer, BREAK, CHARACTER_MODE, DO, freePort, SGA, startSer2net, startTelnetd } from './peers.ts';
+
+test.each(['//telnet', '//rfc2217'])('a refused %s leaves one line and a failing status', async (type) => {
+  const box = new Sandbox();
+  const port = await freePort();
+  const terminal = box.attach([type, '127.0.0.1', String(port)]);
+  await terminal.exits(1);
+  await expect
+    .poll(() => terminal.text.trim())
+    .toMatch(/^ttyplex: [^\n]*cannot connect to 127.0.0.1:\d+: connection refused$/);
+});
+
+test('break sends IAC BRK between the keys around it, and the peer leaving is explained', async () => {
+  const box = new Sandbox();
+  const server = await awaitPeer();
+  const terminal = box.attach(['//telnet', '127.0.0.1', String(server.port)]);
+  const peer = await server.peer;
+  peer.write(`${CHARACTER_MODE}ready`);
+  await terminal.shows('ready');
+  terminal.write('a\x01bz');
+  await peer.receives(`${DO + SGA}a${BREAK}z`);
+  peer.socket.end();
+  await terminal.shows('closed the connection');
+});
+
+describeWith(['inetutils-telnetd'], 'against telnetd', () => {
+  async function logIn() {
+    const box = new Sandbox();
+    const port = await startTelnetd(box);
+    const terminal = box.attach(['//telnet', '127.0.0.1', String(port)], { cols: 100, rows: 30 });
+    await terminal.shows('$');
+    return { box, terminal };
+  }
+
+  test('a shell gets our type and size, and one prompt for each Return', async () => {
+    const { box, terminal } = await logIn();
+    terminal.write('echo $TERM $(stty size)\r');
+    await terminal.shows(/^\$ echo \$TERM \$\(stty size\)\nscreen\S* 30 100\n\$\n\n/m);
+    expect(await box.query('info')).toMatch(/\[b?ectwf\]\s*$/);
+
+    terminal.resize(255, 40);
+    await expect.poll(() => box.query('info')).toContain('(255,40)');
+    terminal.write('stty size\r');
+    await terminal.shows('40 255');
+  });
+
+  test('Ctrl-C interrupts, and the urgent mark that follows leaves no stray byte', async () => {
+    const { box, terminal } = await logIn();
+    await box.command('logfile', box.path('log'));
+    await box.command('log', 'on');
+    terminal.write('echo run$((1+1)); cat\r');
+    await terminal.shows('run2');
+    terminal.write('\x03');
+    await terminal.shows(/\n\$\n/);
+    terminal.write('echo done$((1+2))\r');
+    await terminal.shows('done3');
+    await box.command('log', 'off');
+    await expect.poll(() => box.read('log', 'latin1')).toContain('done3');
+    expect(box.read('log', 'latin1')).toMatch(/run2\r\n(\^C)?\r\n\$ echo done/);
+  });
+});
+
+describeWith(['ser2net'], 'against ser2net', () => {
+  const settingsAt = (device) => settingsOf(Termios.read(device.fd));
+
+  test('//rfc2217 sets the far port from flags and stty, over IPv6', async () => {
+    const box = new Sandbox();
+    const device = box.device();
+    const port = await startSer2net(box, device.path, { host: '::1' });
+    await box.start('//rfc2217', '::1', String(port), '115200,cstopb');
+    expect(settingsAt(device)).toMatchObject({ baud: 115200, cstopb: true, crtscts: false });
+    expect(await box.query('info')).toContain('115200 8N2');
+
+    await box.command('stty', '19200,-cstopb,crtscts');
+    expect(settingsAt(device)).toMatchObject({ baud: 19200, cstopb: false, crtscts: true });
+    await box.command('stty', '-crtscts,ixon,ixoff');
+    expect(settingsAt(device)).toMatchObject({ crtscts: false, ixon: true });
+
+    const refused = await box.run('-X', 'stty', '57600,ixany');
+    expect(refused).toMatchObject({ status: 1, stderr: expect.stringContaining('did not take ixany') });
+    expect(settingsAt(device).baud).toBe(19200);
+
+    await box.command('break');
+    await box.command('stuff', 'after\\r');
+    await expect.poll(() => device.received).toBe('after\r');
+  });
+
+  test.each(['//telnet', '//rfc2217'])('%s carries random bytes unchanged, both ways', async (type) => {
+    const box = new Sandbox();
+    const device = box.device();
+    const port = await startSer2net(box, device.path);
+    const line = await openLine(parseTarget([type, '127.0.0.1', String(port)]), {
+      env: {},
+      size: { cols: 80, rows: 24 },
+    });
+    const seen = record(line);
+    await expect.poll(() => line.describe()).toMatch(/^\[bec|^9600 8N1/);
+    const [up, down] = [randomBytes(300_000), randomBytes(300_000)];
+    line.write(up);
+    await expect.poll(() => device.received.length).toBe(up.length);
+    device.write(down);
+    await expect.poll(() => seen.data.length).toBe(down.length);
+    expect(device.received === up.toString('latin1') && seen.data === down.toString('latin1')).toBe(true);
+  });
+
+  test('//rfc2217 to a plain telnet port says what is wrong', async () => {
+    const box = new Sandbox();
+    const port = await startSer2net(box, box.device().path, { accepter: 'telnet' });
+    const { status, stderr } = await box.run('-dm', '//rfc2217', '127.0.0.1', String(port));
+    expect(stderr).toContain('refuses RFC 2217; for a plain telnet port use //telnet');
+    expect(status).toBe(1);
+  });
+});
