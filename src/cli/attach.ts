@@ -1,132 +1,127 @@
-// Relays bytes between this process's terminal and a display in the daemon, and restores the terminal on every way out.
+// Serves a display on this process's terminal, and restores the terminal on every way out.
 
 import type { Message } from '../daemon/connection.ts';
-import {
-  ACKNOWLEDGE_BYTES,
-  type Done,
-  type Response,
-  type TerminalDescription,
-  type TerminalEvent,
-} from '../daemon/protocol.ts';
-import { C } from '../os/addon.ts';
-import { Channel } from '../os/channel.ts';
-import { outputQueued, Termios } from '../os/termios.ts';
+import type { Done, Response, TerminalDescription } from '../daemon/protocol.ts';
+import { requireOnDemand } from '../os/package.ts';
 import { ask, conclude, type DaemonConnection, printResponse } from './client.ts';
-import { openTerminal, terminalSize } from './own-terminal.ts';
+import { Relay } from './relay.ts';
 
-const WIRE_POLL_MS = 10;
-/** How long a stopped terminal may hold up the exit. */
+/** How long a stopped terminal may hold up an exit that was forced from outside. */
 const MAX_FLUSH_MS = 3000;
-const EXIT_SIGNALS = ['SIGHUP', 'SIGTERM', 'SIGINT', 'SIGQUIT'] as const;
+const EXIT_SIGNALS = ['SIGHUP', 'SIGTERM', 'SIGINT', 'SIGQUIT', 'SIGUSR1', 'SIGUSR2', 'SIGALRM'] as const;
 
-class Relay {
-  private readonly tty = openTerminal();
-  private readonly original = Termios.read(this.tty.fd);
-  private readonly raw = this.original.clone().makeRaw();
-  private readonly channel: Channel;
-  private lastWords = '';
-  private unacknowledged = 0;
-  private wireTimer: NodeJS.Timeout | undefined;
-  private onFlushed: (() => void) | undefined;
-  private hungUp = false;
+/** Stops the whole job, as Ctrl-Z would, and returns when it is continued. Without job control that is at once. */
+function suspend(): void {
+  const listeners = process.listeners('SIGTSTP');
+  process.removeAllListeners('SIGTSTP');
+  process.kill(0, 'SIGTSTP');
+  for (const listener of listeners) process.on('SIGTSTP', listener);
+}
+
+/** Resolves with whether the program ran to a good end. */
+function runLockProgram(): Promise<boolean> {
+  const { spawn } = requireOnDemand('node:child_process') as typeof import('node:child_process');
+  return new Promise((resolve) => {
+    spawn(process.env.LOCKPRG!, { stdio: 'inherit' })
+      .on('error', () => resolve(false))
+      .on('exit', (status) => resolve(status === 0));
+  });
+}
+
+class Attachment {
+  private readonly relay: Relay;
+  private interrupt: (done: Done) => void = () => {};
+  /** Settles when a signal, a hang-up or a bug ends the attachment. */
+  private readonly interrupted = new Promise<Done>((resolve) => {
+    this.interrupt = resolve;
+  });
+  private lock: Promise<boolean> | undefined;
 
   constructor(
     private readonly connection: DaemonConnection,
-    private readonly terminal: TerminalDescription,
-    onHangUp: () => void,
+    terminal: TerminalDescription,
   ) {
-    this.raw.set('iflag', C.ISTRIP, terminal.sevenBit === true).apply(this.tty.fd);
-    this.channel = new Channel(this.tty.fd, {
-      data: (bytes) => {
-        if (!connection.sendBytes(bytes)) this.channel.setPaused(true);
-      },
-      drained: () => this.acknowledge(),
-      end: () => {
-        this.hungUp = true;
-        onHangUp();
-      },
-    });
-    connection.socket.on('drain', () => this.channel.setPaused(false));
-    connection.onBytes = (bytes) => {
-      this.unacknowledged += bytes.length;
-      if (this.channel.write(bytes)) this.acknowledge();
-    };
+    this.relay = new Relay(connection, terminal, () => this.interrupt({ type: 'done', status: 1 }));
   }
 
-  respond(response: Response): void {
-    if (response.type === 'lastWords') this.lastWords = response.bytes;
-    else if (response.type === 'flowControl')
-      this.ifAlive(() => this.raw.set('iflag', C.IXON, response.on).apply(this.tty.fd));
+  async serve(request: Message): Promise<number> {
+    const { relay, connection } = this;
+    this.handleSignals();
+    relay.take();
+    const done = await Promise.race([this.interrupted, ask(connection, request, (response) => this.obey(response))]);
+    connection.socket.destroy();
+    // Leaving now would hand a locked terminal back to its shell.
+    await Promise.race([this.lock, this.interrupted]);
+
+    relay.finish();
+    const forced = done.hangUp ? Promise.resolve() : this.interrupted;
+    const timeUp = forced.then(() => new Promise((resolve) => setTimeout(resolve, MAX_FLUSH_MS, false)));
+    const isTakingOutput = await Promise.race([relay.flushed().then(() => true), timeUp]);
+    relay.release();
+    if (isTakingOutput) conclude(done);
+    if (done.hangUp) hangUpParent();
+    return done.status;
+  }
+
+  private handleSignals(): void {
+    const { relay } = this;
+    const fail = (message: string) => this.interrupt({ type: 'done', status: 1, message });
+    for (const signal of EXIT_SIGNALS) {
+      process.on(signal, () => {
+        const isKeyAtLock = this.lock && (signal === 'SIGINT' || signal === 'SIGQUIT');
+        if (!isKeyAtLock) fail(`[detached by ${signal}]`);
+      });
+    }
+    process.on('uncaughtException', (error) => fail(`ttyplex: ${error.stack}`));
+    process.on('SIGWINCH', () => relay.reportSize());
+    process.on('SIGTSTP', () => relay.holdsTerminal && relay.tell({ type: 'suspend' }));
+    // After SIGSTOP, a shell may have put its own settings and text on the terminal.
+    process.on('SIGCONT', () => relay.holdsTerminal && this.retake());
+  }
+
+  private retake(): void {
+    this.relay.take();
+    this.relay.reportSize();
+  }
+
+  private obey(response: Response): void {
+    const { relay } = this;
+    if (response.type === 'lastWords') relay.lastWords = response.bytes;
+    else if (response.type === 'flowControl') relay.setFlowControl(response.on);
+    else if (response.type === 'pauseInput') relay.setPaused('daemon', response.paused);
+    else if (response.type === 'discard') relay.discardOutput();
+    else if (response.type === 'stepAside') void this.stepAside(response.how);
     else printResponse(response);
   }
 
-  resized(): void {
-    this.ifAlive(() => this.tell({ type: 'resize', size: terminalSize(this.terminal.entry) }));
+  private async stepAside(how: 'suspend' | 'lock'): Promise<void> {
+    await this.relay.flushed();
+    this.relay.release();
+    let failed = false;
+    if (how === 'lock') {
+      this.lock = runLockProgram();
+      failed = !(await this.lock);
+      this.lock = undefined;
+    } else suspend();
+    if (this.connection.socket.destroyed) return;
+    this.retake();
+    this.relay.tell({ type: 'back', failed });
   }
+}
 
-  async restore(): Promise<void> {
-    this.connection.onBytes = () => {};
-    this.channel.setPaused(true);
-    if (!this.hungUp && !this.channel.write(Buffer.from(this.lastWords, 'latin1'))) {
-      await new Promise<void>((resolve) => {
-        this.onFlushed = resolve;
-        setTimeout(resolve, MAX_FLUSH_MS);
-      });
-    }
-    this.channel.stop();
-    this.ifAlive(() => {
-      this.original.apply(this.tty.fd);
-      this.tty.release();
-    });
-  }
-
-  private tell(event: TerminalEvent): void {
-    this.connection.send(event);
-  }
-
-  /** Tells the daemon what has left, which on a UART is less than the kernel has taken. */
-  private acknowledge(): void {
-    if (this.channel.backlog === 0) this.onFlushed?.();
-    const hasWire = this.terminal.baud !== undefined;
-    const queued = hasWire ? outputQueued(this.tty.fd) : 0;
-    const bytes = this.unacknowledged - queued - this.channel.backlog;
-    if (bytes >= (hasWire ? 1 : ACKNOWLEDGE_BYTES)) {
-      this.unacknowledged -= bytes;
-      this.tell({ type: 'sent', bytes });
-    }
-    clearTimeout(this.wireTimer);
-    if (queued > 0) this.wireTimer = setTimeout(() => this.acknowledge(), WIRE_POLL_MS);
-  }
-
-  /** Every request to a terminal that has hung up fails, and there is nobody left to tell. */
-  private ifAlive(request: () => void): void {
-    try {
-      request();
-    } catch {
-      this.hungUp = true;
-    }
+/** Ends the login that this process runs in. */
+function hangUpParent(): void {
+  try {
+    if (process.ppid > 1) process.kill(process.ppid, 'SIGHUP');
+  } catch {
+    // The parent is another user's, as under `su`. This process has left all the same.
   }
 }
 
 /** Sends a request that opens a display, and serves it to its end. Resolves with the exit status. */
-export async function attach<Request extends Message>(
+export function attach<Request extends Message>(
   connection: DaemonConnection,
   request: Request & { terminal: TerminalDescription },
 ): Promise<number> {
-  let leave: (done: Done) => void = () => {};
-  const left = new Promise<Done>((resolve) => {
-    leave = resolve;
-  });
-  const relay = new Relay(connection, request.terminal, () => leave({ type: 'done', status: 1 }));
-  for (const signal of EXIT_SIGNALS)
-    process.on(signal, () => leave({ type: 'done', status: 1, message: `[detached by ${signal}]` }));
-  process.on('uncaughtException', (error) => leave({ type: 'done', status: 1, message: `ttyplex: ${error.stack}` }));
-  process.on('SIGWINCH', () => relay.resized());
-
-  const done = await Promise.race([left, ask(connection, request, (response) => relay.respond(response))]);
-  connection.socket.destroy();
-  await relay.restore();
-  const status = conclude(done);
-  if (done.hangUp && process.ppid > 1) process.kill(process.ppid, 'SIGHUP');
-  return status;
+  return new Attachment(connection, request.terminal).serve(request);
 }

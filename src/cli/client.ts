@@ -4,8 +4,8 @@ import { readFileSync, writeSync } from 'node:fs';
 import { connect as connectSocket, type Socket } from 'node:net';
 import { Connection, type Message } from '../daemon/connection.ts';
 import { type Done, PROTOCOL_VERSION, type Response } from '../daemon/protocol.ts';
-import { socketAddress } from '../daemon/socket-folder.ts';
-import { describeError, UserError } from '../os/errors.ts';
+import { withSocketAddress } from '../daemon/socket-folder.ts';
+import { describeError, errorCode, UserError } from '../os/errors.ts';
 import { packagePath, requireOnDemand } from '../os/package.ts';
 import { bytesOfText, textOfBytes } from '../os/text.ts';
 
@@ -13,10 +13,27 @@ export type DaemonConnection = Connection<Response, Message>;
 
 export const LOST: Done = { type: 'done', status: 1, message: 'ttyplex: the session went away' };
 
-export function connect(path: string): Promise<DaemonConnection> {
-  return new Promise((resolve, reject) => {
-    const socket = connectSocket(socketAddress(path), () => resolve(new Connection(socket))).once('error', reject);
-  });
+/** A daemon that has no descriptor left can only close a connection. */
+const UNANSWERED: Done = {
+  ...LOST,
+  message: 'ttyplex: the session did not answer; it has ended, or has run out of file descriptors',
+};
+
+const BUSY_RETRY_MS = 20;
+const BUSY_RETRIES = 100;
+
+/** Rejects with the system's error. A full backlog is waited out for a while. */
+export async function connect(path: string): Promise<DaemonConnection> {
+  for (let retries = 0; ; retries++) {
+    try {
+      const socket = withSocketAddress(path, (address) => connectSocket(address));
+      await new Promise((resolve, reject) => socket.once('connect', resolve).once('error', reject));
+      return new Connection(socket);
+    } catch (error) {
+      if (errorCode(error) !== 'EAGAIN' || retries === BUSY_RETRIES) throw error;
+      await new Promise((resolve) => setTimeout(resolve, BUSY_RETRY_MS));
+    }
+  }
 }
 
 /** Starts a daemon in a session of its own, joined to this process by a socket pair. */
@@ -26,7 +43,8 @@ export function spawnDaemon(): DaemonConnection {
     detached: true,
     stdio: ['ignore', 'ignore', 'ignore', 'pipe'],
   });
-  child.unref();
+  // A daemon that cannot start closes the socket, and that is what gets reported.
+  child.on('error', () => {}).unref();
   return new Connection(child.stdio[3] as Socket);
 }
 
@@ -38,7 +56,7 @@ export function ask<Request extends Message>(
 ): Promise<Done> {
   return new Promise((resolve) => {
     connection.onMessage = (response) => (response.type === 'done' ? resolve(response) : onResponse(response));
-    connection.onClose(() => resolve(LOST));
+    connection.onClose(() => resolve(connection.socket.bytesRead > 0 ? LOST : UNANSWERED));
     connection.send({ ...request, version: PROTOCOL_VERSION } as Message);
   });
 }
@@ -50,7 +68,8 @@ export function print(fd: 1 | 2, text: string): void {
     try {
       at += writeSync(fd, bytes, at);
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') return;
+      if (errorCode(error) !== 'EAGAIN') return;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, BUSY_RETRY_MS);
     }
   }
 }

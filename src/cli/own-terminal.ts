@@ -20,9 +20,10 @@ export function terminalName(): string {
 /** The kernel's size if it has one, else the environment's, else terminfo's. A serial line carries none. */
 export function terminalSize(entry: Entry, env = process.env): Size {
   const { cols, rows } = readSize(STDIN);
+  const stated = (text = '') => (/^\d{1,5}$/.test(text) ? Number(text) : 0);
   return {
-    cols: cols || Number(env.COLUMNS) || entry.numbers.cols || 80,
-    rows: rows || Number(env.LINES) || entry.numbers.lines || 24,
+    cols: cols || stated(env.COLUMNS) || entry.numbers.cols || 80,
+    rows: rows || stated(env.LINES) || entry.numbers.lines || 24,
   };
 }
 
@@ -54,6 +55,7 @@ export function describeTerminal(
       /^(truecolor|24bit)$/.test(env.COLORTERM ?? '') || entry.booleans.Tc === true || entry.booleans.RGB === true,
     baud: wireSpeed(),
     sevenBit,
+    hasLockProgram: Boolean(env.LOCKPRG),
   };
 }
 
@@ -61,11 +63,11 @@ export function describeTerminal(
  * A non-blocking descriptor for the terminal. The shell shares standard input's blocking mode, so the device is
  * opened anew where that is allowed; after `su` it may not be.
  */
-export function openTerminal(): { fd: number; release(): void } {
+export function openTerminal(): { fd: number; setInUse(inUse: boolean): void } {
   try {
-    return { fd: openSync(terminalName(), constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK), release() {} };
+    const fd = openSync(terminalName(), constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK);
+    return { fd, setInUse() {} };
   } catch {
-    ioctl(STDIN, 'FIONBIO', Int32Array.of(1));
-    return { fd: STDIN, release: () => ioctl(STDIN, 'FIONBIO', Int32Array.of(0)) };
+    return { fd: STDIN, setInUse: (inUse) => ioctl(STDIN, 'FIONBIO', Int32Array.of(Number(inUse))) };
   }
 }

@@ -1,55 +1,102 @@
 // Finds running sessions, and asks each how it is.
 
+import { lstatSync } from 'node:fs';
 import type { SessionStatus } from '../daemon/protocol.ts';
-import { checkFolder, folderOf, listSockets, type SocketFile, SYSTEM_FOLDER } from '../daemon/socket-folder.ts';
-import { errorCode } from '../os/errors.ts';
+import {
+  checkFolder,
+  folderOf,
+  listSockets,
+  type SocketFile,
+  sharedFolderOf,
+  systemFolder,
+} from '../daemon/socket-folder.ts';
+import { errorCode, UserError } from '../os/errors.ts';
 import { ask, connect } from './client.ts';
 
 const STATUS_TIMEOUT_MS = 3000;
 
 export interface FoundSession extends SocketFile {
-  state: 'attached' | 'detached' | 'dead' | 'unreachable';
+  /** A `private` session runs, and does not admit this user. */
+  state: 'attached' | 'detached' | 'dead' | 'unreachable' | 'private';
+  /** This user has a display on it. */
+  attachedHere: boolean;
   multiuser: boolean;
+  started: Date;
 }
 
-/** A whole id or name wins over ones that only start that way. The system appliance is found only by its name. */
-export function matchingSockets(match: string | undefined, withSystem = match !== undefined): SocketFile[] {
-  const folder = folderOf(process.env);
-  checkFolder(folder);
-  const sockets = [...listSockets(folder), ...(withSystem ? listSockets(SYSTEM_FOLDER) : [])];
-  if (match === undefined) return sockets;
+/** What a command line names: NAME, or OWNER/NAME for another user's multiuser session. */
+export interface Search {
+  folder: string;
+  /** Empty matches every session. */
+  match: string;
+  /** Where the appliance is looked for. */
+  systemFolder?: string | undefined;
+}
+
+/** The appliance is found only by its name, unless `withSystem`. */
+export async function searchFor(wanted = '', withSystem = wanted !== ''): Promise<Search> {
+  const { env } = process;
+  const [, owner, match = ''] = /^(?:([^/]*)\/)?(.*)$/s.exec(wanted)!;
+  const uid = owner ? await uidOf(owner) : process.getuid!();
+  const isOwn = uid === process.getuid!();
+  const folder = isOwn ? folderOf(env) : sharedFolderOf(env, uid);
+  checkFolder(folder, uid);
+  return { folder, match, systemFolder: withSystem && !owner ? systemFolder(env) : undefined };
+}
+
+async function uidOf(name: string): Promise<number> {
+  const account = (await import('../os/addon.ts')).addon.findAccount(name);
+  if (!account) throw new UserError(`Cannot identify account '${name}'.`);
+  return account.uid;
+}
+
+/** Those whose id or name starts with the match. */
+export function matchingSockets({ folder, match, systemFolder }: Search): SocketFile[] {
+  const folders = systemFolder === undefined || systemFolder === folder ? [folder] : [folder, systemFolder];
+  return folders.flatMap(listSockets).filter(({ id, name }) => id.startsWith(match) || name.startsWith(match));
+}
+
+/** A whole id, pid or name wins over ones that only start that way. */
+export function closestMatches<Socket extends SocketFile>(sockets: Socket[], { match }: Search): Socket[] {
   const exact = sockets.filter(({ id, name, pid }) => [id, name, String(pid)].includes(match));
-  return exact.length > 0 ? exact : sockets.filter(({ id, name }) => id.startsWith(match) || name.startsWith(match));
+  return exact.length > 0 ? exact : sockets;
+}
+
+export function isLive({ state }: FoundSession): boolean {
+  return state === 'attached' || state === 'detached';
 }
 
 export async function probe(socket: SocketFile): Promise<FoundSession> {
-  let status: SessionStatus | undefined;
+  const started = lstatSync(socket.path, { throwIfNoEntry: false })?.mtime ?? new Date();
+  const found: FoundSession = { ...socket, started, state: 'unreachable', attachedHere: false, multiuser: false };
   try {
     const connection = await connect(socket.path);
-    connection.socket.setTimeout(STATUS_TIMEOUT_MS, () => connection.socket.destroy());
+    const timer = setTimeout(() => connection.socket.destroy(), STATUS_TIMEOUT_MS);
+    let status: SessionStatus | undefined;
     await ask(connection, { type: 'status' }, (response) => {
       if (response.type === 'status') status = response;
     });
+    clearTimeout(timer);
+    if (!status) return connection.socket.bytesRead > 0 ? { ...found, state: 'private' } : found;
+    const { attached, attachedHere, multiuser } = status;
+    return { ...found, state: attached ? 'attached' : 'detached', attachedHere, multiuser };
   } catch (error) {
-    if (errorCode(error) === 'ECONNREFUSED') return { ...socket, state: 'dead', multiuser: false };
+    return errorCode(error) === 'ECONNREFUSED' ? { ...found, state: 'dead' } : found;
   }
-  return {
-    ...socket,
-    state: !status ? 'unreachable' : status.attached ? 'attached' : 'detached',
-    multiuser: status?.multiuser ?? false,
-  };
 }
 
-export function findSessions(match: string | undefined, withSystem?: boolean): Promise<FoundSession[]> {
-  return Promise.all(matchingSockets(match, withSystem).map(probe));
+/** Newest first. */
+export async function findSessions(search: Search): Promise<FoundSession[]> {
+  const found = await Promise.all(matchingSockets(search).map(probe));
+  return found.sort((a, b) => b.started.getTime() - a.started.getTime() || b.pid - a.pid);
 }
 
-const STATE_NAMES = { attached: 'Attached', detached: 'Detached', dead: 'Dead ???', unreachable: 'Unreachable' };
-
-export function describeSessions(sessions: FoundSession[], heading?: string, wiped = false): string {
-  const lines = sessions.map(({ id, state, multiuser }) => {
-    const name = wiped && state === 'dead' ? 'Removed' : multiuser ? `Multi, ${state}` : STATE_NAMES[state];
-    return `\t${id}\t(${name})\n`;
-  });
-  return `${heading ?? (sessions.length === 1 ? 'There is a screen on:' : 'There are screens on:')}\n${lines.join('')}`;
+/** The session that this process runs in. A $STY of GNU Screen's names none of ours. */
+export function enclosingSession(): SocketFile | undefined {
+  const { env } = process;
+  const pid = Number.parseInt(env.STY ?? '', 10);
+  if (Number.isNaN(pid)) return undefined;
+  checkFolder(folderOf(env));
+  // The pid alone decides, since `sessionname` cannot change the variable in running shells.
+  return [folderOf(env), systemFolder(env)].flatMap(listSockets).find((socket) => socket.pid === pid);
 }

@@ -15,8 +15,17 @@ export function userName(uid: number): string {
   return addon.findAccount(uid)?.name ?? String(uid);
 }
 
+/** The folder that a process was started in may have been removed. */
+function workingFolder(): string {
+  try {
+    return process.cwd();
+  } catch {
+    return process.env.HOME ?? '/';
+  }
+}
+
 export function assembleSession(name: string, families: readonly Family[] = FAMILIES): Interpreter {
-  const session: Session = new Session(name, userName(process.getuid!()), { ...process.env }, process.cwd(), {
+  const session: Session = new Session(name, userName(process.getuid!()), { ...process.env }, workingFolder(), {
     compose,
     format: formatText,
     run: (actor, action, origin) => interpreter.run(interpreter.callerFor(actor, origin), action),

@@ -2,59 +2,125 @@
 
 import { MAX_COLS, MAX_ROWS } from '../emulator/emulator.ts';
 import { ASCII, findEncoding } from '../emulator/encodings.ts';
+import { UserError } from '../os/errors.ts';
 import type { Size } from '../os/termios.ts';
 import { printable } from '../os/text.ts';
 import type { User } from '../session/access.ts';
 import type { Display, DisplayLink, Farewell } from '../session/display.ts';
+import { hangUp } from '../session/features/leaving.ts';
 import type { Session } from '../session/session.ts';
 import type { Connection } from './connection.ts';
 import type { Response, TerminalDescription, TerminalEvent } from './protocol.ts';
+import * as shapes from './request-shapes.ts';
 
 export type ClientConnection = Connection<TerminalEvent, Response>;
 
+/** Painting waits for a slow client, so only one that asks for redraws and never reads gets this far. It is dropped. */
+const MAX_UNREAD_BYTES = 32 * 1024 * 1024;
+
 class ClientLink implements DisplayLink {
-  backlog = 0;
-  onBack: (() => void) | undefined;
+  readonly name: string;
+  readonly display: Display;
+  private unacknowledged = 0;
+  /** Set while the client has stepped aside. */
+  private onBack: ((failed: boolean) => void) | undefined;
 
   constructor(
+    session: Session,
+    user: User,
     private readonly connection: ClientConnection,
-    readonly name: string,
-  ) {}
-
-  write(bytes: Uint8Array): void {
-    this.backlog += bytes.length;
-    this.connection.sendBytes(bytes);
+    private readonly description: TerminalDescription,
+  ) {
+    const { name, entry, size, encoding, trueColor, baud, sevenBit } = description;
+    this.name = printable(name);
+    this.display = session.addDisplay(user, this, {
+      entry,
+      size: withinLimits(size),
+      encoding: findEncoding(encoding) ?? ASCII,
+      trueColor,
+      baud,
+      sevenBit,
+    });
   }
 
   /** A client that claims to have sent more than it has read is not believed. */
-  acknowledge(bytes: number): void {
-    this.backlog = Math.max(this.connection.socket.writableLength, this.backlog - Math.max(0, Number(bytes) || 0));
+  get backlog(): number {
+    return Math.max(this.unacknowledged, this.connection.socket.writableLength);
+  }
+
+  get isAside(): boolean {
+    return this.onBack !== undefined;
+  }
+
+  write(bytes: Uint8Array): void {
+    this.unacknowledged += bytes.length;
+    this.connection.sendBytes(bytes);
+    if (this.connection.socket.writableLength > MAX_UNREAD_BYTES) this.connection.socket.destroy();
+  }
+
+  discard(): void {
+    this.connection.send({ type: 'discard' });
   }
 
   setFlowControl(on: boolean): void {
     this.connection.send({ type: 'flowControl', on });
   }
 
+  setInputPaused(paused: boolean): void {
+    this.connection.send({ type: 'pauseInput', paused });
+  }
+
   setLastWords(bytes: Uint8Array): void {
     this.connection.send({ type: 'lastWords', bytes: Buffer.from(bytes).toString('latin1') });
   }
 
-  stepAside(how: 'suspend' | 'lock'): Promise<void> {
+  /** A lock that rejects has not seen the user prove who they are. */
+  async stepAside(how: 'suspend' | 'lock'): Promise<void> {
+    const { display } = this;
+    if (this.isAside) throw new UserError(`${this.name} is already suspended or locked`);
+    if (how === 'lock' && !this.description.hasLockProgram) throw new UserError('LOCKPRG is not set');
+    display.terminal.stop();
     this.connection.send({ type: 'stepAside', how });
-    return new Promise((resolve) => {
+    const failed = await new Promise<boolean>((resolve) => {
       this.onBack = resolve;
     });
+    this.onBack = undefined;
+    if (display.isOpen) display.terminal.start();
+    if (failed) throw new UserError('the lock program has failed');
   }
 
   close(farewell: Farewell): void {
     this.connection.send({ type: 'done', ...farewell });
     this.connection.end();
+    this.onBack?.(false);
+  }
+
+  /** Events that a newer client has added are passed over. */
+  receive(event: TerminalEvent): void {
+    const { display } = this;
+    if (event.type === 'sent') {
+      this.unacknowledged = Math.max(0, this.unacknowledged - shapes.count(event.bytes, 'bytes'));
+      display.terminal.onRoom();
+    } else if (event.type === 'resize') {
+      const size = withinLimits(shapes.size(event.size, 'size'));
+      display.guard(() => display.resize(size));
+    } else if (event.type === 'suspend') display.guard(() => this.stepAside('suspend'));
+    else if (event.type === 'back') this.onBack?.(event.failed !== false);
   }
 }
 
-function withinLimits(size: Size | undefined): Size {
-  const limit = (value: unknown, max: number) => Math.max(1, Math.min(Math.trunc(Number(value)) || 1, max));
-  return { cols: limit(size?.cols, MAX_COLS), rows: limit(size?.rows, MAX_ROWS) };
+function withinLimits({ cols, rows }: Size): Size {
+  return { cols: Math.max(1, Math.min(cols, MAX_COLS)), rows: Math.max(1, Math.min(rows, MAX_ROWS)) };
+}
+
+/** The displays that clients hold, as opposed to terminals on the daemon's own lines. */
+export function clientDisplays(session: Session): Display[] {
+  return [...session.displays].filter(({ link }) => link instanceof ClientLink);
+}
+
+/** A client that is suspended, or runs a lock program, has given its terminal up. */
+export function isAttended({ link }: Display): boolean {
+  return !(link instanceof ClientLink && link.isAside);
 }
 
 /** The display is not started yet. When the client vanishes it is detached, or with `autodetach off` ends the session. */
@@ -64,30 +130,17 @@ export function addClientDisplay(
   connection: ClientConnection,
   terminal: TerminalDescription,
 ): Display {
-  const link = new ClientLink(connection, printable(String(terminal.name)));
-  const display = session.addDisplay(user, link, {
-    entry: terminal.entry,
-    size: withinLimits(terminal.size),
-    encoding: findEncoding(terminal.encoding) ?? ASCII,
-    trueColor: terminal.trueColor === true,
-    baud: Number(terminal.baud) >= 1 ? Number(terminal.baud) : undefined,
-    sevenBit: terminal.sevenBit === true,
-  });
-
+  const link = new ClientLink(session, user, connection, shapes.terminalDescription(terminal, 'terminal'));
+  const { display } = link;
   connection.onBytes = (bytes) => display.input(bytes);
   connection.onMessage = (event) => {
-    if (!display.isOpen) return;
-    if (event.type === 'resize') display.guard(() => display.resize(withinLimits(event.size)));
-    else if (event.type === 'back') link.onBack?.();
-    else if (event.type === 'sent') {
-      link.acknowledge(event.bytes);
-      display.terminal.onRoom();
+    try {
+      if (display.isOpen) link.receive(event);
+    } catch (error) {
+      display.close({ message: `ttyplex: ${session.explain(error)}`, status: 1 });
     }
   };
-  connection.onClose(() => {
-    if (!display.isOpen) return;
-    display.close({ message: '', status: 0 });
-    if (!session.settings.autodetach && user === session.owner && session.displays.size === 0) session.end();
-  });
+  connection.socket.on('drain', () => display.terminal.onRoom());
+  connection.onClose(() => hangUp(display));
   return display;
 }

@@ -30,7 +30,8 @@ export class Connection<Incoming extends Message, Outgoing extends Message> {
   }
 
   onClose(listener: () => void): void {
-    this.socket.once('close', listener);
+    if (this.socket.closed) queueMicrotask(listener);
+    else this.socket.once('close', listener);
   }
 
   /** False asks the caller to wait for the socket's 'drain'. */

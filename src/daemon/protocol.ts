@@ -3,7 +3,10 @@
 import type { Size } from '../os/termios.ts';
 import type { Entry } from '../terminfo/entry.ts';
 
-/** Rises when an older daemon could misread a request. Added fields and request types do not count. */
+/**
+ * Rises when an older daemon could misread a request. Added fields and types do not count, since each side passes over
+ * those that it does not know. The framing, `status` and `done` stay the same in every version.
+ */
 export const PROTOCOL_VERSION = 1;
 
 export interface TerminalDescription {
@@ -15,6 +18,8 @@ export interface TerminalDescription {
   trueColor: boolean;
   baud?: number | undefined;
   sevenBit?: boolean | undefined;
+  /** The client has a $LOCKPRG to run. */
+  hasLockProgram?: boolean | undefined;
 }
 
 export interface AttachRequest {
@@ -24,6 +29,8 @@ export interface AttachRequest {
   preselect?: string | undefined;
   /** What becomes of the displays already there. Without it, they make the attach fail. */
   others?: 'share' | 'detach' | 'hangUp' | undefined;
+  /** Gives every window the size of the new display. */
+  adapt?: boolean | undefined;
   /** Run on the new display. */
   commands?: string[][] | undefined;
 }
@@ -53,18 +60,25 @@ export interface StartRequest {
   firstWindow: { words: string[]; always: boolean };
 }
 
-export type Request =
-  AttachRequest | CommandRequest | StartRequest | { type: 'status' } | { type: 'detach'; hangUp: boolean };
+export interface DetachRequest {
+  type: 'detach';
+  hangUp: boolean;
+}
 
 /** From an attached client. */
 export type TerminalEvent =
   | { type: 'resize'; size: Size }
   /** This many more bytes have reached the terminal. */
   | { type: 'sent'; bytes: number }
-  | { type: 'back' };
+  /** The client was told to stop, and waits to be asked to step aside. */
+  | { type: 'suspend' }
+  /** After `stepAside`. A lock program that has failed has not let anyone in. */
+  | { type: 'back'; failed: boolean };
 
 export interface SessionStatus {
   attached: boolean;
+  /** One of the displays is the asking user's. */
+  attachedHere: boolean;
   multiuser: boolean;
 }
 
@@ -72,6 +86,9 @@ export type Response =
   | { type: 'stdout' | 'stderr'; text: string }
   | ({ type: 'status' } & SessionStatus)
   | { type: 'flowControl'; on: boolean }
+  | { type: 'pauseInput'; paused: boolean }
+  /** Drop the output that has not reached the terminal yet. */
+  | { type: 'discard' }
   /** One byte per character. */
   | { type: 'lastWords'; bytes: string }
   | { type: 'stepAside'; how: 'suspend' | 'lock' }

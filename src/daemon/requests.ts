@@ -6,10 +6,14 @@ import { expandWord } from '../commands/language.ts';
 import { UserError } from '../os/errors.ts';
 import type { User } from '../session/access.ts';
 import type { Display } from '../session/display.ts';
-import { inSequence } from '../session/outcome.ts';
+import { detach } from '../session/features/leaving.ts';
+import { challengesToAttach, isProtected } from '../session/rights/passwords.ts';
+import { sharingOf } from '../session/rights/sharing.ts';
 import type { Session } from '../session/session.ts';
-import { addClientDisplay, type ClientConnection } from './client-display.ts';
-import type { AttachRequest, CommandRequest, Done } from './protocol.ts';
+import { addClientDisplay, type ClientConnection, clientDisplays, isAttended } from './client-display.ts';
+import { passGate } from './password-gate.ts';
+import type { AttachRequest, CommandRequest, DetachRequest, Done } from './protocol.ts';
+import { attachRequest, commandRequest, detachRequest } from './request-shapes.ts';
 
 export interface Client {
   readonly interpreter: Interpreter;
@@ -19,87 +23,115 @@ export interface Client {
 }
 
 /** Resolves with how the request ended, or with `open` if the handler keeps the connection and will end it itself. */
-// biome-ignore lint/suspicious/noExplicitAny: each handler declares the request that its type name stands for.
+// biome-ignore lint/suspicious/noExplicitAny: each handler checks the request that its type name stands for.
 export type RequestHandler = (client: Client, request: any) => Promise<Omit<Done, 'type'> | 'open'>;
 
 const OK = { status: 0 };
 
+/** What `-p` may name besides a window. */
+const PRESELECTIONS = new Map([
+  ['-', [['select', '-']]],
+  [
+    '=',
+    [
+      ['select', '-'],
+      ['windowlist', '-b'],
+    ],
+  ],
+  ['+', [['screen']]],
+]);
+
 function displaysOf({ session, user }: Client): Display[] {
-  return [...session.displays].filter((display) => display.user === user && display.link.stepAside);
+  return clientDisplays(session).filter((display) => display.user === user);
 }
 
-function detachOthers(client: Client, hangUp: boolean): number {
+/** A script has no way to give a password. */
+function refuseIfProtected({ session, user }: Client): void {
+  if (isProtected(session, user))
+    throw new UserError(`session ${session.id} is password protected; attach to it first`);
+}
+
+async function reportStatus(client: Client) {
+  const { session, connection } = client;
+  connection.send({
+    type: 'status',
+    attached: clientDisplays(session).some(isAttended),
+    attachedHere: displaysOf(client).some(isAttended),
+    multiuser: sharingOf(session).on,
+  });
+  return OK;
+}
+
+async function detachAll(client: Client, { hangUp }: DetachRequest) {
+  refuseIfProtected(client);
   const displays = displaysOf(client);
-  for (const display of displays) {
-    display.close({
-      message: `[remote ${hangUp ? 'power ' : ''}detached from ${client.session.id}]`,
-      status: 0,
-      hangUp,
-    });
-  }
-  return displays.length;
+  if (displays.length === 0) throw new UserError(`${client.session.id} is not attached`);
+  for (const display of displays) detach(display, { remote: true, power: hangUp });
+  return OK;
 }
 
-async function runCommand(client: Client, request: CommandRequest) {
-  const { interpreter, user, connection } = client;
-  if (!Array.isArray(request.words) || request.words.some((word) => typeof word !== 'string'))
-    throw new UserError('malformed request');
-  const base = interpreter.callerFor({ user, display: displaysOf(client).at(-1) }, request.query ? 'query' : 'remote');
+async function runCommand(client: Client, { words, literal, query, window, cwd }: CommandRequest) {
+  const { interpreter, session, user, connection } = client;
+  // A new window gives the owner nothing that they lack outside the session.
+  if (user !== session.owner || words[0] !== 'screen') refuseIfProtected(client);
+  const base = interpreter.callerFor({ user, display: displaysOf(client).at(-1) }, query ? 'query' : 'remote');
   const variables = interpreter.variablesFor(base);
   let status = 0;
   await interpreter.run(
     {
       ...base,
-      pinned: request.window === undefined ? undefined : findWindow(base, request.window),
-      cwd: request.cwd,
-      say: request.query ? (text) => connection.send({ type: 'stdout', text }) : base.say,
+      pinned: window === undefined || PRESELECTIONS.has(window) ? undefined : findWindow(base, window),
+      cwd,
+      say: query ? (text) => connection.send({ type: 'stdout', text }) : base.say,
       warn(text) {
         status = 1;
         connection.send({ type: 'stderr', text });
       },
     },
-    request.literal ? request.words : request.words.map((word) => expandWord(word, variables)),
+    literal ? words : words.map((word) => expandWord(word, variables)),
   );
-  if (client.session.isEnding) await client.session.settled();
+  if (session.isEnding) await session.settled();
   return { status };
 }
 
-const PRESELECTIONS: Record<string, string[] | undefined> = {
-  '-': ['select', '-'],
-  '=': ['windowlist', '-b'],
-  '+': ['screen'],
-};
-
-async function attach(client: Client, { terminal, others, preselect, commands = [] }: AttachRequest) {
-  const { interpreter, session, user, connection } = client;
-  if (!others && displaysOf(client).length > 0)
+function checkMayAttach(client: Client, { terminal, others }: AttachRequest): void {
+  const { session, user } = client;
+  if (session.isEnding || !session.access.admits(user)) throw new UserError(`session ${session.id} is not open to you`);
+  if (!others && displaysOf(client).some(isAttended))
     throw new UserError(`${session.id} is attached elsewhere; use -d -r to move it here, or -x to share it`);
-  const special = preselect === undefined ? undefined : PRESELECTIONS[preselect];
-  const chosen =
-    preselect === undefined || special ? undefined : findWindow(interpreter.callerFor({ user }, 'remote'), preselect);
+  if (session.windows.all.some(({ line }) => line?.kind === 'program' && line.name === terminal.name))
+    throw new UserError('attaching from inside the session would make it show itself');
+}
 
+async function attach(client: Client, request: AttachRequest) {
+  const { interpreter, session, user, connection } = client;
+  const { terminal, others, preselect, adapt, commands = [] } = request;
+  if (isProtected(session, user)) await passGate(connection, await challengesToAttach(session, user));
+  checkMayAttach(client, request);
+
+  const replaced = others === 'detach' || others === 'hangUp' ? displaysOf(client) : [];
+  // A terminal that cannot work fails here, before any other is detached.
   const display = addClientDisplay(session, user, connection, terminal);
-  if (others === 'detach' || others === 'hangUp') {
-    session.displays.delete(display);
-    detachOthers(client, others === 'hangUp');
-    session.displays.add(display);
+  try {
+    for (const other of replaced) detach(other, { remote: true, power: others === 'hangUp' });
+    display.show(session.recentWindowsFor(user)[0]);
+    session.startDisplay(display);
+  } catch (error) {
+    display.close({ message: `ttyplex: ${session.explain(error)}`, status: 1 });
+    return 'open' as const;
   }
-  display.show(chosen ?? session.recentWindowsFor(user)[0]);
-  session.startDisplay(display);
+
   const caller = interpreter.callerFor(display, 'remote');
-  display.guard(() => inSequence([...commands, special ?? []], (action) => interpreter.run(caller, action)));
+  const special = PRESELECTIONS.get(preselect ?? '');
+  if (preselect !== undefined && !special) display.guard(() => display.show(findWindow(caller, preselect)));
+  if (adapt) for (const window of session.windowsFor(user)) if (!window.fixedSize) window.resize(display.focus.area);
+  for (const action of [...commands, ...(special ?? [])]) display.guard(() => interpreter.run(caller, action));
   return 'open' as const;
 }
 
 export const SESSION_REQUESTS: Record<string, RequestHandler> = {
-  async status(client) {
-    client.connection.send({ type: 'status', attached: displaysOf(client).length > 0, multiuser: false });
-    return OK;
-  },
-  async detach(client, { hangUp }) {
-    if (detachOthers(client, hangUp === true) === 0) throw new UserError(`${client.session.id} is not attached`);
-    return OK;
-  },
-  command: runCommand,
-  attach,
+  status: reportStatus,
+  detach: async (client, request) => detachAll(client, detachRequest(request, 'detach')),
+  command: async (client, request) => runCommand(client, commandRequest(request, 'command')),
+  attach: async (client, request) => attach(client, attachRequest(request, 'attach')),
 };

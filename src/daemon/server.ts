@@ -1,20 +1,30 @@
 // Listens for clients. Who a client is comes from the kernel, never from what it says.
 
-import { chmodSync, renameSync, rmSync } from 'node:fs';
-import { createServer, type Socket } from 'node:net';
-import { join } from 'node:path';
+import type { Socket } from 'node:net';
 import type { Interpreter } from '../commands/interpreter.ts';
 import { addon, check } from '../os/addon.ts';
-import { failedTo, UserError } from '../os/errors.ts';
+import { describeError, UserError } from '../os/errors.ts';
+import { printable } from '../os/text.ts';
+import { sharingOf } from '../session/rights/sharing.ts';
 import { userName } from './assemble.ts';
 import type { ClientConnection } from './client-display.ts';
 import { Connection, type Message } from './connection.ts';
+import { ListeningSocket } from './listening-socket.ts';
+import { Lobby } from './lobby.ts';
 import { PROTOCOL_VERSION } from './protocol.ts';
 import type { RequestHandler } from './requests.ts';
-import { socketAddress } from './socket-folder.ts';
+import { createFolder } from './socket-folder.ts';
 
-/** A client sends its request at once, so one that stays silent is only holding a descriptor. */
-const REQUEST_TIMEOUT_MS = 10_000;
+/** Displays and running commands together, so that one user cannot take every descriptor. */
+export const MAX_CLIENTS_PER_USER = 512;
+
+type AnyRequest = Message & { version?: unknown };
+
+interface Peer {
+  readonly uid: number;
+  readonly lobby: Lobby;
+  clients: number;
+}
 
 /** Node has no public way to a socket's descriptor. */
 export function descriptorOf(handleOwner: object): number {
@@ -22,57 +32,87 @@ export function descriptorOf(handleOwner: object): number {
 }
 
 export class Server {
-  private readonly listener = createServer((socket) => this.accept(socket));
-  private path: string | undefined;
+  private readonly sockets = new Set<ListeningSocket>();
+  private readonly peers = new Map<number, Peer>();
 
   constructor(
     private readonly interpreter: Interpreter,
     private readonly handlers: Record<string, RequestHandler>,
-  ) {}
-
-  /** The folder's mode and the session's access rules decide who gets in, so the socket itself is open to all. */
-  async listen(folder: string): Promise<void> {
-    const { session } = this.interpreter;
-    const path = join(folder, session.id);
-    rmSync(path, { force: true });
-    await new Promise<void>((resolve, reject) =>
-      this.listener.on('error', reject).listen(socketAddress(path), resolve),
-    ).catch(failedTo(`listen on ${path}`));
-    chmodSync(path, 0o666);
-    this.path = path;
+  ) {
+    const { session } = interpreter;
     session.events.on('renamed', () => {
-      renameSync(this.path!, join(folder, session.id));
-      this.path = join(folder, session.id);
+      for (const socket of this.sockets) socket.rename(session.id);
     });
   }
 
-  /** Takes the session out of every listing. Connections that are open stay so. */
+  /** With the default mode, the folder's own mode and the session's access rules decide who gets in. */
+  async listen(folder: string, mode = 0o666): Promise<ListeningSocket> {
+    const { session } = this.interpreter;
+    const socket = new ListeningSocket(folder, session.id, mode, {
+      accept: (socket) => this.accept(socket),
+      lost(error) {
+        for (const display of session.displays)
+          display.messages.show(`The socket in ${folder} is gone, so nobody can attach: ${describeError(error)}`);
+      },
+    });
+    this.sockets.add(socket);
+    try {
+      await socket.open();
+    } catch (error) {
+      this.stopListening(socket);
+      throw error;
+    }
+    return socket;
+  }
+
+  /** Also listens in a folder that other users can read, for as long as the session is multiuser. */
+  shareThrough(folder: string): void {
+    let shared: ListeningSocket | undefined;
+    sharingOf(this.interpreter.session).publish = async (on) => {
+      if (shared) this.stopListening(shared);
+      shared = undefined;
+      if (!on) return;
+      createFolder(folder, 0o755);
+      shared = await this.listen(folder);
+    };
+  }
+
+  /** Takes the session out of every listing. Clients that are being served stay connected. */
   close(): void {
-    if (this.path) rmSync(this.path, { force: true });
-    this.path = undefined;
-    this.listener.close();
+    for (const socket of this.sockets) this.stopListening(socket);
+    for (const { lobby } of this.peers.values()) lobby.dropAll();
+  }
+
+  private stopListening(socket: ListeningSocket): void {
+    this.sockets.delete(socket);
+    socket.close();
   }
 
   private accept(socket: Socket): void {
     const connection: ClientConnection = new Connection(socket);
-    const timer = setTimeout(() => socket.destroy(), REQUEST_TIMEOUT_MS);
-    connection.onClose(() => clearTimeout(timer));
+    const { uid } = check(addon.peerCredentials(descriptorOf(socket)));
+    const peer = this.peers.get(uid) ?? { uid, lobby: new Lobby(), clients: 0 };
+    this.peers.set(uid, peer);
+    peer.lobby.enter(socket);
     connection.onMessage = (request: Message) => {
-      clearTimeout(timer);
+      peer.lobby.leave(socket);
+      peer.clients++;
+      connection.onClose(() => peer.clients--);
       connection.onMessage = () => {};
-      void this.serve(connection, request);
+      void this.serve(peer, connection, request);
     };
   }
 
-  private async serve(connection: ClientConnection, request: Message & { version?: unknown }): Promise<void> {
-    const { interpreter, handlers } = this;
+  private async serve(peer: Peer, connection: ClientConnection, request: AnyRequest): Promise<void> {
+    const { interpreter } = this;
     const { session } = interpreter;
     const handle = async () => {
-      const { uid } = check(addon.peerCredentials(descriptorOf(connection.socket)));
-      const user = session.user(userName(uid));
+      // The name service needs descriptors, and the owner must get in when few are left.
+      const user = peer.uid === process.getuid!() ? session.owner : session.user(userName(peer.uid));
       if (!session.access.admits(user)) throw new UserError(`${user.name} has no access to session ${session.id}`);
-      if (request.version !== PROTOCOL_VERSION || !Object.hasOwn(handlers, request.type)) throw this.mismatch(request);
-      return handlers[request.type]!({ interpreter, session, user, connection }, request);
+      if (peer.clients > MAX_CLIENTS_PER_USER)
+        throw new UserError(`${user.name} already has ${MAX_CLIENTS_PER_USER} connections to session ${session.id}`);
+      return this.handlerFor(request)({ interpreter, session, user, connection }, request);
     };
     const result = await handle().catch((error) => ({ status: 1, message: `ttyplex: ${session.explain(error)}` }));
     if (result === 'open') return;
@@ -80,12 +120,16 @@ export class Server {
     connection.end();
   }
 
-  private mismatch({ type, version }: Message & { version?: unknown }): UserError {
+  private handlerFor({ type, version }: AnyRequest): RequestHandler {
     const { id } = this.interpreter.session;
-    if (version === PROTOCOL_VERSION)
-      return new UserError(`session ${id} does not take '${type}' requests; if it is an older ttyplexd, restart it`);
-    return new UserError(
-      `session ${id} speaks protocol ${PROTOCOL_VERSION} and this client speaks ${version}; restart the session, or use the ttyplex that started it`,
+    const remedy = `use the ttyplex that started it, or end it with 'kill ${process.pid}' and start it again`;
+    if (version !== PROTOCOL_VERSION && type !== 'status') {
+      const spoken = typeof version === 'number' ? version : 'none';
+      throw new UserError(`session ${id} speaks protocol ${PROTOCOL_VERSION} and this client ${spoken}; ${remedy}`);
+    }
+    if (Object.hasOwn(this.handlers, type)) return this.handlers[type]!;
+    throw new UserError(
+      `session ${id} does not take '${printable(type.slice(0, 40))}' requests; if it is older than this client, ${remedy}`,
     );
   }
 }

@@ -1,11 +1,15 @@
-// Where sessions keep their sockets, each named PID.NAME.
+// Where sessions keep their sockets, each named PID.NAME. A user's own folder is closed to everyone else. A multiuser
+// session has a second socket in a folder beside it that all may read.
 
-import { constants, lstatSync, mkdirSync, openSync, readdirSync } from 'node:fs';
+import { chmodSync, closeSync, constants, lstatSync, mkdirSync, openSync, readdirSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { failedTo, UserError } from '../os/errors.ts';
+import { errorCode, failedTo, UserError } from '../os/errors.ts';
+
+export { checkSessionName } from '../session/session-name.ts';
+
+type Environment = Record<string, string | undefined>;
 
 export const SYSTEM_FOLDER = '/run/ttyplex';
-const MAX_NAME_BYTES = 80;
 const MAX_ADDRESS_BYTES = 107;
 
 export interface SocketFile {
@@ -17,58 +21,68 @@ export interface SocketFile {
 }
 
 /** Under /tmp and not $XDG_RUNTIME_DIR, which a logout removes. */
-export function folderOf(env: Record<string, string | undefined>, uid = process.getuid!()): string {
+export function folderOf(env: Environment, uid = process.getuid!()): string {
   return env.SCREENDIR ? resolve(env.SCREENDIR, 'ttyplex') : `/tmp/ttyplex-${uid}`;
+}
+
+export function sharedFolderOf(env: Environment, uid = process.getuid!()): string {
+  return `${folderOf(env, uid)}-shared`;
+}
+
+/** Where the appliance listens. */
+export function systemFolder(env: Environment): string {
+  return env.TTYPLEX_SYSTEMDIR || SYSTEM_FOLDER;
 }
 
 /** Anyone who could write to the folder could stand in for a session and read what is typed into it. */
 export function checkFolder(folder: string, uid = process.getuid!()): void {
-  const stats = lstatSync(folder, { throwIfNoEntry: false });
+  let stats: ReturnType<typeof lstatSync>;
+  try {
+    stats = lstatSync(folder, { throwIfNoEntry: false });
+  } catch (error) {
+    failedTo(`use ${folder}`)(error);
+  }
   if (!stats) return;
   if (!stats.isDirectory()) throw new UserError(`${folder} must be a directory, and not a link to one`);
   if (stats.uid !== uid && stats.uid !== 0)
-    throw new UserError(`${folder} belongs to uid ${stats.uid}, not to uid ${uid}`);
-  if (stats.mode & 0o022) throw new UserError(`others can write to ${folder}; run: chmod 700 ${folder}`);
+    throw new UserError(`${folder} belongs to uid ${stats.uid}, not to uid ${uid}; remove it, or set SCREENDIR`);
+  if (Number(stats.mode) & 0o022) throw new UserError(`others can write to ${folder}; run: chmod go-w ${folder}`);
 }
 
-export function createFolder(folder: string): void {
+/** A folder that exists keeps its mode. */
+export function createFolder(folder: string, mode = 0o700): void {
   try {
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    mkdirSync(dirname(folder), { recursive: true, mode });
+    mkdirSync(folder, { mode });
+    chmodSync(folder, mode);
   } catch (error) {
-    failedTo(`create ${folder}`)(error);
+    if (errorCode(error) !== 'EEXIST') failedTo(`create ${folder}`)(error);
   }
   checkFolder(folder);
 }
 
-export function checkSessionName(name: string): string {
-  if (name === '' || /[/\x00-\x1f\x7f]/.test(name))
-    throw new UserError('a session name cannot be empty, or hold a slash or a control');
-  if (Buffer.byteLength(name) > MAX_NAME_BYTES)
-    throw new UserError(`a session name can have ${MAX_NAME_BYTES} bytes at most`);
-  return name;
-}
-
 export function listSockets(folder: string): SocketFile[] {
   return namesIn(folder).flatMap((id) => {
-    const [, pid, name] = /^(\d+)\.(.+)$/.exec(id) ?? [];
+    const [, pid, name] = /^(\d+)\.([^\p{Cc}]+)$/u.exec(id) ?? [];
     return name ? [{ id, pid: Number(pid), name, path: join(folder, id) }] : [];
   });
 }
 
 function namesIn(folder: string): string[] {
   try {
-    return readdirSync(folder);
+    return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => (entry.isSocket() ? [entry.name] : []));
   } catch {
     return [];
   }
 }
 
-const openFolders = new Map<string, number>();
-
-/** A socket's address is short. A longer path is reached through a descriptor of its folder, which stays open. */
-export function socketAddress(path: string): string {
-  if (Buffer.byteLength(path) <= MAX_ADDRESS_BYTES) return path;
-  const folder = dirname(path);
-  if (!openFolders.has(folder)) openFolders.set(folder, openSync(folder, constants.O_RDONLY | constants.O_DIRECTORY));
-  return `/proc/self/fd/${openFolders.get(folder)}/${basename(path)}`;
+/** A socket's address is short, so a longer path is reached through a descriptor. `use` must bind or connect at once. */
+export function withSocketAddress<T>(path: string, use: (address: string) => T): T {
+  if (Buffer.byteLength(path) <= MAX_ADDRESS_BYTES) return use(path);
+  const folder = openSync(dirname(path), constants.O_RDONLY | constants.O_DIRECTORY);
+  try {
+    return use(`/proc/self/fd/${folder}/${basename(path)}`);
+  } finally {
+    closeSync(folder);
+  }
 }

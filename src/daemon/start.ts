@@ -5,49 +5,140 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import type { Caller } from '../commands/command.ts';
 import type { Interpreter } from '../commands/interpreter.ts';
+import type { LineEnd } from '../lines/line.ts';
 import { UserError } from '../os/errors.ts';
+import type { Display } from '../session/display.ts';
+import { hangUp } from '../session/features/leaving.ts';
 import { inSequence } from '../session/outcome.ts';
 import type { Session } from '../session/session.ts';
+import { checkSessionName } from '../session/session-name.ts';
 import { assembleSession } from './assemble.ts';
-import { addClientDisplay, type ClientConnection } from './client-display.ts';
+import { addClientDisplay, type ClientConnection, clientDisplays } from './client-display.ts';
 import type { StartRequest } from './protocol.ts';
 import { SESSION_REQUESTS } from './requests.ts';
 import { Server } from './server.ts';
-import { checkSessionName, createFolder, folderOf } from './socket-folder.ts';
+import { createFolder, folderOf, sharedFolderOf } from './socket-folder.ts';
+import { superviseProcess } from './supervise.ts';
 
-/** How long clients get to read their last message before the process exits. */
-const EXIT_GRACE_MS = 1000;
+export { superviseProcess };
 
-/** A file that is missing is passed over, as scripts that pass `-c` a file to ignore the user's own expect. */
-function startupFiles({ env }: Session, named: string | undefined): string[] {
+const INTERRUPT = 0x03;
+const MAX_TYPE_AHEAD_BYTES = 1024 * 1024;
+
+/** The files that exist, of those that nobody named with -c. */
+function defaultStartupFiles({ env }: Session, withOwn: boolean): string[] {
   const home = env.HOME ?? homedir();
-  const own = named ?? env.SCREENRC ?? [join(home, '.ttyplexrc'), join(home, '.screenrc')].find(existsSync);
-  return [env.SYSSCREENRC ?? '/etc/screenrc', own].filter(
-    (path): path is string => path !== undefined && existsSync(path),
-  );
+  const own = env.SCREENRC ? [env.SCREENRC] : [join(home, '.ttyplexrc'), join(home, '.screenrc')];
+  const system = [env.SYSSCREENRC ?? '/etc/screenrc'];
+  return [system, withOwn ? own : []].flatMap((choices) => choices.find((path) => existsSync(path)) ?? []);
 }
 
-/** A bug in one callback is reported, and takes neither the session nor its lines down. */
-export function superviseProcess(session: Session, server: Server): void {
-  const report = (error: unknown) => {
-    const text = session.explain(error);
-    for (const display of session.displays) display.messages.show(text);
-  };
-  process.on('uncaughtException', report).on('unhandledRejection', report);
-  for (const signal of ['SIGTERM', 'SIGINT'] as const) process.on(signal, () => session.end());
-  session.events.on('ending', () => server.close());
-  session.events.on('ended', () => setTimeout(() => process.exit(), EXIT_GRACE_MS).unref());
-}
+class Startup {
+  private readonly session: Session;
+  private display: Display | undefined;
+  /** Errors in the startup files. If the session then fails, the message line never gets to show them. */
+  private readonly warnings: string[] = [];
+  private typeAhead = Buffer.alloc(0);
+  private lastEnd: string | undefined;
 
-async function runStartup(interpreter: Interpreter, caller: Caller, request: StartRequest): Promise<void> {
-  const { session } = interpreter;
-  const run = (actions: string[][]) => inSequence(actions, (action) => interpreter.run(caller, action));
-  await run(request.before);
-  for (const path of startupFiles(session, request.rcFile)) {
-    await interpreter.runFile(caller, path).catch((error) => caller.warn(session.explain(error)));
+  constructor(
+    private readonly interpreter: Interpreter,
+    private readonly request: StartRequest,
+    private readonly connection: ClientConnection | undefined,
+  ) {
+    this.session = interpreter.session;
   }
-  await run(request.after);
-  if (request.firstWindow.always || session.windows.size === 0) await run([['screen', ...request.firstWindow.words]]);
+
+  async run(server: Server): Promise<void> {
+    const { session, request } = this;
+    const noteEnd = (_: unknown, { reason }: LineEnd) => {
+      this.lastEnd = reason;
+    };
+    session.keepers.add(this);
+    session.events.on('lineEnded', noteEnd);
+    try {
+      checkSessionName(request.name);
+      this.addDisplay();
+      createFolder(folderOf(process.env));
+      await server.listen(folderOf(process.env), 0o600);
+      server.shareThrough(sharedFolderOf(process.env));
+      await this.runCommands();
+      if (session.windows.size === 0 && this.lastEnd) throw new UserError(this.lastEnd);
+      this.succeed();
+    } catch (error) {
+      await this.fail(error);
+    }
+    session.events.off('lineEnded', noteEnd);
+    session.keepers.delete(this);
+    if (session.windows.size === 0 && session.keepers.size === 0) session.end();
+  }
+
+  /** What is typed before there is a window waits for it. Until a line is open, Ctrl-C gives the start up. */
+  private addDisplay(): void {
+    const { session, request, connection } = this;
+    if (!request.terminal || !connection) return;
+    const display = addClientDisplay(session, session.owner, connection, request.terminal);
+    this.display = display;
+    connection.onBytes = (bytes) => {
+      const givesUp = bytes.includes(INTERRUPT) && !session.windows.all.some(({ line }) => line);
+      if (givesUp) session.end({ message: 'ttyplex: interrupted', status: 1 });
+      else if (display.terminal.isActive) display.input(bytes);
+      else if (this.typeAhead.length < MAX_TYPE_AHEAD_BYTES) this.typeAhead = Buffer.concat([this.typeAhead, bytes]);
+    };
+  }
+
+  private async runCommands(): Promise<void> {
+    const { interpreter, session, request, display } = this;
+    const { rcFile, firstWindow } = request;
+    const base = interpreter.callerFor({ user: session.owner, display }, 'file');
+    const caller: Caller = { ...base, say: () => {}, warn: (text) => this.warn(text) };
+    const run = (actions: string[][]) => inSequence(actions, (action) => interpreter.run(caller, action));
+
+    if (rcFile !== undefined && !existsSync(rcFile)) throw new UserError(`Unable to open "${rcFile}": no such file`);
+    await run(request.before);
+    for (const path of defaultStartupFiles(session, rcFile === undefined)) {
+      await interpreter.runFile(caller, path).catch((error) => this.warn(session.explain(error)));
+    }
+    if (rcFile !== undefined) await interpreter.runFile(caller, rcFile);
+    if (session.isEnding) return;
+    await run(request.after);
+    if (firstWindow.always || session.windows.size === 0) await run([['screen', ...firstWindow.words]]);
+  }
+
+  private warn(text: string): void {
+    const { display, connection } = this;
+    if (display) {
+      display.messages.show(text);
+      this.warnings.push(text);
+    } else if (connection) connection.send({ type: 'stderr', text });
+    else console.error(text);
+  }
+
+  private succeed(): void {
+    const { session, display, connection } = this;
+    if (!display || !connection) return this.answer(0);
+    connection.onBytes = (bytes) => display.input(bytes);
+    if (session.windows.size === 0 && session.keepers.size === 1)
+      return session.end({ message: [...this.warnings, '[ttyplex is terminating]'].join('\n'), status: 0 });
+    if (!display.isOpen) return;
+    session.startDisplay(display);
+    if (this.typeAhead.length > 0) display.input(this.typeAhead);
+  }
+
+  private async fail(error: unknown): Promise<void> {
+    const { session } = this;
+    const message = [...this.warnings, `ttyplex: ${session.explain(error)}`].join('\n');
+    session.end({ message, status: 1 });
+    await session.settled();
+    process.exitCode = 1;
+    if (!this.display) this.answer(1, message);
+  }
+
+  private answer(status: number, message?: string): void {
+    if (!this.connection && message) console.error(message);
+    this.connection?.send({ type: 'done', status, message });
+    this.connection?.end();
+  }
 }
 
 /** Without a connection, the session runs in the foreground of the process that asked for it. */
@@ -56,41 +147,6 @@ export async function startSession(request: StartRequest, connection?: ClientCon
   const { session } = interpreter;
   const server = new Server(interpreter, SESSION_REQUESTS);
   superviseProcess(session, server);
-  process.on('SIGHUP', () => {});
-  const complain = (text: string) => (connection ? connection.send({ type: 'stderr', text }) : console.error(text));
-
-  session.keepers.add(request);
-  let lastEnd: string | undefined;
-  const noteEnd = (_: unknown, { reason }: { reason?: string }) => {
-    lastEnd = reason;
-  };
-  session.events.on('lineEnded', noteEnd);
-  try {
-    checkSessionName(request.name);
-    const display =
-      request.terminal && connection && addClientDisplay(session, session.owner, connection, request.terminal);
-    createFolder(folderOf(process.env));
-    await server.listen(folderOf(process.env));
-    const caller = { ...interpreter.callerFor({ user: session.owner, display }, 'file'), say: () => {} };
-    await runStartup(interpreter, display ? caller : { ...caller, warn: complain }, request);
-    if (session.windows.size === 0 && lastEnd) throw new UserError(lastEnd);
-    if (display?.isOpen) session.startDisplay(display);
-    else finish(connection, 0);
-  } catch (error) {
-    const message = `ttyplex: ${session.explain(error)}`;
-    const isAttached = session.displays.size > 0;
-    session.end({ message, status: 1 });
-    await session.settled();
-    process.exitCode = 1;
-    if (!connection) console.error(message);
-    else if (!isAttached) finish(connection, 1, message);
-  }
-  session.events.off('lineEnded', noteEnd);
-  session.keepers.delete(request);
-  if (session.windows.size === 0 && session.keepers.size === 0) session.end();
-}
-
-function finish(connection: ClientConnection | undefined, status: number, message?: string): void {
-  connection?.send({ type: 'done', status, message });
-  connection?.end();
+  process.on('SIGHUP', () => clientDisplays(session).forEach(hangUp));
+  await new Startup(interpreter, request, connection).run(server);
 }

@@ -58,10 +58,15 @@ interface Addon {
 
   peerCredentials(fd: number): Credentials | number;
   sendDatagram(path: string, bytes: Uint8Array, passedFd: number): number;
+  keepUrgentInline(fd: number): number;
 
   findAccount(nameOrUid: string | number): Account | undefined;
   findGroup(nameOrGid: string | number): { name: string; gid: number } | undefined;
   groupsOf(name: string, primaryGid: number): number[];
+  /** Undefined for a setting that the C library does not know. */
+  crypt(password: string, setting: string): Promise<string | undefined> | undefined;
+  /** An empty user marks the terminal as logged out. */
+  writeUtmp(fd: number, line: string, pid: number, user: string, host: string): number;
 }
 
 export const addon = requireOnDemand(packagePath('build/Release/ttyplex.node')) as Addon;

@@ -58,7 +58,9 @@ NAPI_MODULE_INIT() {
   export_accounts(env, exports);
   export_calls(env, exports);
   export_constants(env, exports);
+  export_crypt(env, exports);
   export_poller(env, exports);
   export_sockets(env, exports);
+  export_utmp(env, exports);
   return exports;
 }

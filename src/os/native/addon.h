@@ -41,5 +41,7 @@ void export_function(napi_env env, napi_value exports, const char *name, napi_ca
 void export_accounts(napi_env env, napi_value exports);
 void export_calls(napi_env env, napi_value exports);
 void export_constants(napi_env env, napi_value exports);
+void export_crypt(napi_env env, napi_value exports);
 void export_poller(napi_env env, napi_value exports);
 void export_sockets(napi_env env, napi_value exports);
+void export_utmp(napi_env env, napi_value exports);

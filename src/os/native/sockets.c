@@ -1,4 +1,4 @@
-/* What Node's sockets cannot do: name a peer, and send a datagram with a descriptor to a Unix socket. */
+/* What Node's sockets cannot do: name a peer, send a datagram with a descriptor, and keep urgent data in line. */
 #include "addon.h"
 
 #include <stddef.h>
@@ -53,7 +53,14 @@ FUNCTION(js_send_datagram) {
   return result;
 }
 
+/* Without this the kernel cuts a byte of TCP urgent data out of the stream. */
+FUNCTION(js_keep_urgent_inline) {
+  ARGUMENTS(1);
+  return from_result(env, setsockopt(to_integer(env, args[0]), SOL_SOCKET, SO_OOBINLINE, &(int){1}, sizeof(int)));
+}
+
 void export_sockets(napi_env env, napi_value exports) {
+  EXPORT("keepUrgentInline", js_keep_urgent_inline);
   EXPORT("peerCredentials", js_peer_credentials);
   EXPORT("sendDatagram", js_send_datagram);
 }

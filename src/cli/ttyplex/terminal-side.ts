@@ -1,0 +1,11 @@
+// What only a client that attaches needs. Importing it on demand keeps the addon and terminfo off the path of -X and -ls.
+
+import type { TerminalDescription } from '../../daemon/protocol.ts';
+import { describeTerminal } from '../own-terminal.ts';
+import type { Options } from './options.ts';
+
+export { attach } from '../attach.ts';
+
+export function terminalFor({ utf8 }: Options): TerminalDescription {
+  return describeTerminal({ encoding: utf8 ? 'UTF-8' : undefined });
+}

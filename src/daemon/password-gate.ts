@@ -1,0 +1,34 @@
+// Asks a client for passwords before it gets a display, so that nothing of the session is shown or changed until then.
+
+import { StringDecoder } from 'node:string_decoder';
+import { UserError } from '../os/errors.ts';
+import { type Challenge, TypedSecret } from '../session/rights/passwords.ts';
+import type { ClientConnection } from './client-display.ts';
+
+const GIVE_UP_KEYS = '\x03\x04';
+
+/** The client's terminal is raw, so nothing is echoed. Undefined if the user gives up or goes away. */
+function readSecret(connection: ClientConnection, prompt: string): Promise<string | undefined> {
+  const secret = new TypedSecret();
+  const decoder = new StringDecoder();
+  connection.sendBytes(Buffer.from(prompt));
+  return new Promise<string | undefined>((resolve) => {
+    connection.onClose(() => resolve(undefined));
+    connection.onBytes = (bytes) => {
+      for (const character of decoder.write(bytes)) {
+        const answer = secret.type(character);
+        if (answer !== undefined || GIVE_UP_KEYS.includes(character)) return resolve(answer);
+      }
+    };
+  }).finally(() => {
+    connection.onBytes = () => {};
+    connection.sendBytes(Buffer.from('\r\n'));
+  });
+}
+
+export async function passGate(connection: ClientConnection, challenges: readonly Challenge[]): Promise<void> {
+  for (const { prompt, accepts } of challenges) {
+    const answer = await readSecret(connection, prompt);
+    if (answer === undefined || !(await accepts(answer))) throw new UserError('Password incorrect.');
+  }
+}
