@@ -151,13 +151,12 @@ export const keyFamily: Family = {
     command({
       name: 'defescape',
       usage: 'XY',
-      summary: 'Sets `escape` for users who have not attached yet.',
+      summary: 'Sets `escape` for users who are added later.',
       needs: 'session',
       right: 'admin',
       parse: parseEscape,
-      run({ session, origin }, keys) {
+      run({ session }, keys) {
         session.settings.escape = keys;
-        if (origin === 'file') session.owner.escape = keys;
       },
     }),
     command({
