@@ -35,6 +35,8 @@ export interface DisplayLink extends TerminalPort {
   stepAside?(how: 'suspend' | 'lock'): Promise<void>;
 }
 
+const MAX_TYPEAHEAD_READS = 256;
+
 export class Display implements Actor {
   readonly display = this;
   readonly terminal: Terminal;
@@ -51,6 +53,8 @@ export class Display implements Actor {
   rawInput: ((bytes: Uint8Array) => void) | undefined;
   private readonly prompts: Overlay[] = [];
   private open = true;
+  /** What was typed while the startup files ran; undefined once the display has started. */
+  private typeahead: Buffer[] | undefined = [];
   private refresh: { at: number; timer: NodeJS.Timeout } | undefined;
 
   constructor(
@@ -114,6 +118,18 @@ export class Display implements Actor {
     return this.settings.mousetrack && wanted < 1000 ? 1000 : wanted;
   }
 
+  /** Sets the terminal up, the first time it is called. */
+  start(): void {
+    const { typeahead, session } = this;
+    if (!typeahead || !this.open) return;
+    this.typeahead = undefined;
+    session.events.emit('displayStarting', this);
+    this.layOut();
+    this.terminal.start();
+    this.viewChanged();
+    for (const bytes of typeahead) this.input(bytes);
+  }
+
   invalidate(): void {
     this.terminal.invalidate();
   }
@@ -133,6 +149,10 @@ export class Display implements Actor {
   /** Bytes from the terminal. */
   input(bytes: Uint8Array): void {
     if (!this.open) return;
+    if (this.typeahead) {
+      if (this.typeahead.length < MAX_TYPEAHEAD_READS) this.typeahead.push(Buffer.from(bytes));
+      return;
+    }
     this.guard(() => {
       if (this.rawInput) return this.rawInput(bytes);
       this.terminal.expectEcho();

@@ -212,11 +212,7 @@ export class Session {
   }
 
   startDisplay(display: Display): void {
-    if (display.terminal.isActive) return;
-    this.events.emit('displayStarting', display);
-    display.layOut();
-    display.terminal.start();
-    this.events.emit('viewChanged', display);
+    display.start();
   }
 
   /** Something has changed that any caption or status line may show. */

@@ -36,14 +36,14 @@ export function splitFocus(display: Display, direction: Direction): void {
   display.layOut();
 }
 
-/** The focus goes to the next region of the split, or from its last one to the one before. */
+/** The focus goes to the region before it in the split, or from the first one to the next. */
 export function removeFocus(display: Display): void {
   const { focus } = display;
   const { parent } = focus;
   if (!parent) return;
-  const following = parent.children[parent.children.indexOf(focus) + 1];
+  const preceding = parent.children[parent.children.indexOf(focus) - 1];
   replace(display, focus, parent, []);
-  const successor = following ? regionsOf(following)[0]! : regionsOf(parent).at(-1)!;
+  const successor = preceding ? regionsOf(preceding).at(-1)! : regionsOf(parent)[0]!;
   focus.dispose();
   if (parent.children.length === 1) dissolve(display, parent);
   display.setFocus(successor);

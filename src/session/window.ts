@@ -188,21 +188,25 @@ export class Window {
         this.lineUsesFlow = enabled;
         this.session.events.emit('lineFlow', this);
       },
-      end: (end) => this.onLineEnd(end),
+      dropped: (count, cause) => this.reportUnsent(count + queue.onDropped(), cause),
+      end: (end) => {
+        if (this.line === line) this.onLineEnd(end);
+      },
     });
     this.updateReading();
     this.session.events.emit('lineOpened', this, line);
   }
 
   /** Resolves when the line is released. */
-  disconnect(): Promise<void> {
+  disconnect({ lineHasEnded = false } = {}): Promise<void> {
     const { connection } = this;
     this.attempt?.giveUp.abort();
     this.connection = undefined;
     if (connection) {
       this.session.events.emit('lineClosing', this, connection.line);
-      connection.queue.close();
-      this.closing = connection.line.close();
+      this.closing = connection.queue
+        .finish({ lineHasEnded })
+        .then((unsent) => this.reportUnsent(unsent, `${connection.line.name} was closed`));
     }
     return this.closing;
   }
@@ -325,8 +329,12 @@ export class Window {
     if (this.line?.canWait) this.line.setPaused(this.holds.size > 0);
   }
 
+  private reportUnsent(count: number, cause: string): void {
+    if (count > 0) this.session.events.emit('lineNotice', this, `${cause}: ${count} bytes were not sent`);
+  }
+
   private onLineEnd(end: LineEnd): void {
-    void this.disconnect();
+    void this.disconnect({ lineHasEnded: true });
     this.session.events.emit('lineEnded', this, end);
   }
 }

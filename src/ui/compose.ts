@@ -1,6 +1,7 @@
 // Puts a display's frame together: windows and overlays in their regions, then captions, hardstatus and messages.
 
 import type { Frame, Rect } from '../display/frame.ts';
+import { PLAIN } from '../emulator/cell.ts';
 import type { Point } from '../emulator/grid.ts';
 import { Row } from '../emulator/row.ts';
 import type { Screen } from '../emulator/screen.ts';
@@ -42,7 +43,7 @@ function drawRegion(region: Region, frame: Frame): void {
   frame.reverseVideo = modes.reverseVideo;
 }
 
-/** Pans as little as keeps the cursor in view. */
+/** Pans as little as keeps the cursor in view. A rule marks the end of a window that is shorter than its region. */
 function drawScreen({ grid, x, y }: Screen, { area, pan }: Region, frame: Frame): Point {
   pan.x = Math.max(0, x - area.cols + 1, Math.min(pan.x, x, grid.width - area.cols));
   pan.y = Math.max(0, y - area.rows + 1, Math.min(pan.y, y, grid.height - area.rows));
@@ -50,6 +51,7 @@ function drawScreen({ grid, x, y }: Screen, { area, pan }: Region, frame: Frame)
   for (let row = 0; row < Math.min(area.rows, grid.height - pan.y); row++) {
     frame.rows[area.y + row]!.copyFrom(grid.rows[pan.y + row]!, area.x, pan.x, cols);
   }
+  if (grid.height < area.rows) frame.rows[area.y + grid.height]!.write(area.x, '-'.repeat(cols));
   return { x: area.x + x - pan.x, y: area.y + y - pan.y };
 }
 
@@ -92,7 +94,7 @@ function drawHardstatus(display: Display, frame: Frame): void {
   if (place === 'statusLine') frame.status = expandStatus(template, display.focus, {}).text;
   else if (place === 'message') display.messages.showIfChanged(expandStatus(template, display.focus, {}).text);
   else if (place !== 'ignore' && rows > 1) {
-    expandStatus(template, display.focus, { width: cols }).draw(
+    expandStatus(template, display.focus, { width: cols, ...(place === 'firstline' && { style: PLAIN }) }).draw(
       frame.rows[place === 'firstline' ? 0 : rows - 1]!,
       0,
       cols,

@@ -113,7 +113,9 @@ class Expansion {
     const { display, window } = this.subject;
     const region = this.options.region ?? (window === display?.window ? display?.focus : undefined);
     if (letter === 'E') return display?.keyboard.activeClass !== undefined;
-    return letter === 'F' ? region !== undefined && region === display?.focus : region?.overlay?.isCopyMode === true;
+    return letter === 'F'
+      ? this.options.region !== undefined && region === display?.focus
+      : region?.overlay?.isCopyMode === true;
   }
 
   private meet(met: boolean): void {
@@ -193,7 +195,8 @@ class Expansion {
         : alerts.has('activity')
           ? 'monitor'
           : alerts.has('silence') && 'silence';
-      const mark = window === display?.window && !plus && !minus ? '*' : window === display?.previous ? '-' : '';
+      const mark =
+        window === display?.window && !plus && !minus ? '*' : long && window === display?.previous ? '-' : '';
       const flags = long ? mark + windowFlags(window, display) : mark;
       if (index > 0 || (plus && current)) line.add('  ');
       line.add(`${window.number}${flags} ${window.title}`, alert ? renditions[alert](line.style) : line.style);

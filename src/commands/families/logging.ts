@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { encodeText } from '../../emulator/encodings.ts';
 import { Row } from '../../emulator/row.ts';
 import { writeBytes } from '../../os/files.ts';
@@ -30,7 +31,7 @@ export const loggingFamily: Family = {
         const { hardcopyAppend, hardcopyDir } = session.settings;
         const path =
           name === undefined ? userPath(context, `hardcopy.${window.number}`, hardcopyDir) : userPath(context, name);
-        const rule = hardcopyAppend ? `>${'='.repeat(Math.max(0, window.size.cols - 2))}<\n` : '';
+        const rule = hardcopyAppend && existsSync(path) ? `>${'='.repeat(Math.max(0, window.size.cols - 2))}<\n` : '';
         const writing = writeBytes(
           path,
           encodeText(rule + pictureOf(window, withHistory), window.settings.encoding),

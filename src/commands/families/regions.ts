@@ -41,8 +41,9 @@ function resize(display: Display, direction: Direction, amount: string): void {
   if (room === undefined) return;
   if (digits === undefined) return resizeFocus(display, direction, amount === 'min' ? 0 : LARGEST);
   const cells = percent ? Math.round((room * Number(digits)) / 100) : Number(digits);
+  const bar = Number(direction === 'cols' && !percent);
   const current = display.focus.bounds[direction];
-  resizeFocus(display, direction, sign === '+' ? current + cells : sign === '-' ? current - cells : cells);
+  resizeFocus(display, direction, sign === '+' ? current + cells : sign === '-' ? current - cells : cells - bar);
 }
 
 function parseMinimum(args: Arguments): number {
@@ -139,7 +140,6 @@ export const regionFamily: Family = {
       parse: (args) => args.optional(() => ({ cols: parseMinimum(args), rows: args.optional(parseMinimum) ?? 0 })),
       run({ session, say }, size) {
         session.settings.focusMinSize = size ?? session.settings.focusMinSize;
-        for (const display of session.displays) enforceFocusMinimum(display);
         const { cols, rows } = session.settings.focusMinSize;
         say(`focus min size is ${[cols, rows].map((value) => (value === LARGEST ? 'max' : value)).join(' ')}`);
       },

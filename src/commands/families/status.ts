@@ -2,7 +2,7 @@ import { UserError } from '../../os/errors.ts';
 import { Backtick, backticksOf } from '../../session/features/backticks.ts';
 import type { Session } from '../../session/session.ts';
 import type { HardstatusPlace } from '../../session/settings.ts';
-import { parseModifier, renditionsOf } from '../../ui/rendition.ts';
+import { type Modifier, parseModifier, renditionsOf, standout } from '../../ui/rendition.ts';
 import type { Arguments } from '../arguments.ts';
 import { command, type Family } from '../command.ts';
 
@@ -16,6 +16,16 @@ function layOutAll(session: Session): void {
 /** The attributes and the colours may be one word or two. */
 function parseRendition(args: Arguments) {
   return parseModifier([args.word('attributes or colours'), args.optionalWord() ?? ''].join(' ').trim());
+}
+
+/** `so` builds on what it was, so that colours alone leave it standing out. */
+function setRendition(session: Session, which: 'bell' | 'monitor' | 'silence' | 'so', modifier: Modifier): void {
+  const renditions = renditionsOf(session);
+  const look = modifier(standout(session));
+  renditions[which] =
+    which === 'so'
+      ? ({ attrs, fg, bg }) => ({ attrs: attrs | look.attrs, fg: look.fg || fg, bg: look.bg || bg })
+      : modifier;
 }
 
 export const statusFamily: Family = {
@@ -116,7 +126,7 @@ export const statusFamily: Family = {
       right: 'admin',
       parse: (args) => ({ which: args.choice(['bell', 'monitor', 'silence', 'so']), modifier: parseRendition(args) }),
       run({ session }, { which, modifier }) {
-        renditionsOf(session)[which] = modifier;
+        setRendition(session, which, modifier);
       },
     }),
     command({
@@ -127,7 +137,7 @@ export const statusFamily: Family = {
       right: 'admin',
       parse: parseRendition,
       run({ session }, modifier) {
-        renditionsOf(session).so = modifier;
+        setRendition(session, 'so', modifier);
       },
     }),
     command({

@@ -43,7 +43,7 @@ export function installLineEnds(session: Session): void {
 function keepDead(window: Window, { reason, status }: LineEnd): void {
   const cause =
     reason ?? (status === 0 ? 'Command terminated normally' : `Command terminated with exit status ${status}`);
-  window.show(`\n\r=== ${cause} (${new Date().toString().slice(0, 24)}) ===`);
+  window.show(`${window.emulator.screen.x > 0 ? '\r\n' : ''}=== ${cause} (${new Date().toString().slice(0, 24)}) ===`);
   window.session.invalidate();
   scheduleRevival(window);
 }

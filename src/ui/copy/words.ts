@@ -25,9 +25,7 @@ export class Words {
     const kind = this.kindAt(at);
     if (kind === 'blank') return false;
     const neighbour = this.page.step(at, side === 'start' ? -1 : 1);
-    if (!neighbour) return true;
-    const isLineBreak = neighbour.y !== at.y && !this.page.line(Math.min(at.y, neighbour.y)).wrapped;
-    return isLineBreak || this.kindAt(neighbour) !== kind;
+    return neighbour?.y !== at.y || this.kindAt(neighbour) !== kind;
   }
 
   private kindAt(at: Point): 'blank' | 'word' | 'other' {
