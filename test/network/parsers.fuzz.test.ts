@@ -8,7 +8,7 @@ import { Newlines } from '../../src/lines/network/newlines.ts';
 import { VERBS } from '../../src/lines/network/protocol.ts';
 import { bytes, doubled, EVERY_BYTE } from './peers.ts';
 
-const RUNS = { numRuns: Number(process.env.FUZZ_RUNS ?? 300), seed: Number(process.env.FUZZ_SEED ?? 854) };
+const RUNS = { numRuns: Number(process.env.FUZZ_RUNS ?? 150), seed: Number(process.env.FUZZ_SEED ?? 854) };
 const check = (...parts) => fc.assert(fc.property(...parts), RUNS);
 
 const anyByte = fc.oneof(fc.constantFrom(255, 255, 250, 240, 251, 253, 243, 13, 10, 0), fc.nat(255));

@@ -4,6 +4,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { expect, onTestFinished } from 'vitest';
+import { openLine, parseTarget } from '../../src/lines/target.ts';
 
 const NOBODY = 65_534;
 
@@ -55,6 +56,12 @@ export class Peer {
   async closes() {
     await expect.poll(() => this.closed).toBe(true);
   }
+}
+
+/** Opens a `//telnet` or `//rfc2217` line to a loopback port. */
+export function open(type, port, { host = '127.0.0.1', term = 'screen' } = {}) {
+  const surroundings = { env: { TERM: term }, cwd: '/', size: { cols: 80, rows: 24 }, utf8: true };
+  return openLine(parseTarget([type, host, String(port)]), surroundings);
 }
 
 /** Listens on a free loopback port until the test ends, and resolves with the port. */

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { MAX_LINE_BYTES } from '../../src/lines/network/line-editor.ts';
 import { dial } from '../../src/lines/network/socket.ts';
-import { defaultTitle, openLine, parseTarget } from '../../src/lines/target.ts';
+import { defaultTitle, parseTarget } from '../../src/lines/target.ts';
 import { fill, record } from '../lines/contract.ts';
 import {
   awaitPeer,
@@ -19,6 +19,7 @@ import {
   freePort,
   LFLOW,
   NAWS,
+  open,
   SGA,
   sub,
   TTYPE,
@@ -26,16 +27,13 @@ import {
   WONT,
 } from './peers.ts';
 
-const SURROUNDINGS = { env: { TERM: 'screen' }, cwd: '/', size: { cols: 80, rows: 24 }, utf8: true };
-
-async function open(host = '127.0.0.1', surroundings = SURROUNDINGS) {
-  const { port, peer } = await awaitPeer({ host });
-  const line = await openLine(parseTarget(['//telnet', host, String(port)]), surroundings);
-  return { line, peer: await peer };
+async function connected(options = {}) {
+  const { port, peer } = await awaitPeer(options);
+  return { line: await open('//telnet', port, options), peer: await peer };
 }
 
-async function started(host) {
-  const { line, peer } = await open(host);
+async function started(options = {}) {
+  const { line, peer } = await connected(options);
   return { line, peer, seen: record(line), type: (text) => line.write(bytes(text)) };
 }
 
@@ -105,7 +103,7 @@ describe('connecting', () => {
   });
 
   test('IPv6 works', async () => {
-    const { line, peer, type } = await started('::1');
+    const { line, peer, type } = await started({ host: '::1' });
     type('six\r');
     await peer.takes('six\r\n');
     expect(line.name).toMatch(/^\[::1\]:\d+$/);
@@ -120,7 +118,7 @@ describe('connecting', () => {
   });
 
   test('what a peer says before the line is started, and its leaving, are kept', async () => {
-    const { line, peer } = await open();
+    const { line, peer } = await connected();
     peer.socket.end('Port already in use');
     await peer.closes();
     const seen = record(line);
@@ -191,7 +189,7 @@ describe('options', () => {
   });
 
   test('the peer turns flow control off and on', async () => {
-    const { line, peer } = await open();
+    const { line, peer } = await connected();
     const flows = [];
     line.start({ flow: (enabled) => flows.push(enabled) });
     peer.write(sub(LFLOW, '\0') + DO + LFLOW + sub(LFLOW, '\0') + sub(LFLOW, '\x02') + sub(LFLOW, '\x01'));
@@ -207,8 +205,7 @@ describe('options', () => {
 
   test('a peer that asks without ever reading is cut off', async () => {
     // A long terminal type fills the kernel's buffers with fewer requests.
-    const { line, peer } = await open('127.0.0.1', { ...SURROUNDINGS, env: { TERM: 'x'.repeat(1000) } });
-    const seen = record(line);
+    const { peer, seen } = await started({ term: 'x'.repeat(1000) });
     peer.socket.pause();
     const asks = bytes(DO + TTYPE + sub(TTYPE, '\x01').repeat(1000));
     const askOn = () => peer.socket.write(asks, (error) => error || askOn());

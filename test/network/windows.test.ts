@@ -3,12 +3,23 @@
 import { randomBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { settingsOf } from '../../src/lines/serial-termios.ts';
-import { openLine, parseTarget } from '../../src/lines/target.ts';
 import { Termios } from '../../src/os/termios.ts';
 import { record } from '../lines/contract.ts';
 import { describeWith } from '../support/peers.ts';
 import { Sandbox } from '../support/sandbox.ts';
-import { awaitPeer, BREAK, CHARACTER_MODE, DO, freePort, SGA, startSer2net, startTelnetd } from './peers.ts';
+import {
+  awaitPeer,
+  BREAK,
+  bytes,
+  CHARACTER_MODE,
+  DO,
+  EVERY_BYTE,
+  freePort,
+  open,
+  SGA,
+  startSer2net,
+  startTelnetd,
+} from './peers.ts';
 
 test.each(['//telnet', '//rfc2217'])('a refused %s leaves one line and a failing status', async (type) => {
   const box = new Sandbox();
@@ -33,6 +44,18 @@ test('break sends IAC BRK between the keys around it, and the peer leaving is ex
   await terminal.shows('closed the connection');
 });
 
+test('Ctrl-C gives up a first window that is still connecting', async () => {
+  const box = new Sandbox();
+  const server = await awaitPeer();
+  const terminal = box.attach(['//rfc2217', '127.0.0.1', String(server.port)]);
+  await server.peer;
+  await terminal.shows(/connecting/i);
+  terminal.write('\x03');
+  await terminal.exits(1);
+  await (await server.peer).closes();
+  await terminal.shows(/ttyplex: .*(interrupted|gave up)/);
+});
+
 describeWith(['inetutils-telnetd'], 'against telnetd', () => {
   async function logIn() {
     const box = new Sandbox();
@@ -52,6 +75,30 @@ describeWith(['inetutils-telnetd'], 'against telnetd', () => {
     await expect.poll(() => box.query('info')).toContain('(255,40)');
     terminal.write('stty size\r');
     await terminal.shows('40 255');
+  });
+
+  test('a transfer passes every byte, and leaves the far terminal as it was', async () => {
+    const box = new Sandbox();
+    const line = await open('//telnet', await startTelnetd(box));
+    const seen = record(line);
+    const run = async (command, expected) => {
+      seen.data = '';
+      line.write(bytes(command));
+      await expect.poll(() => seen.data).toMatch(expected);
+      return expected.exec(seen.data)[1];
+    };
+    await expect.poll(() => seen.data).toContain('$ ');
+    const before = await run('stty -g\r', /^([\da-f:]{20,})\r/m);
+    const file = `${EVERY_BYTE}\r\0\r\n\xff\xff.`;
+    await run(
+      `s=$(stty -g); stty raw -echo -iexten; echo go$?; head -c ${file.length}; read x; stty $s; echo end$?\r`,
+      /go0\n/,
+    );
+    line.setTransparent(true);
+    expect(await run(file, /^(.*\xff\xff\.)$/s)).toBe(file);
+    await run('\n', /end0/);
+    line.setTransparent(false);
+    expect(await run('stty -g\r', /^([\da-f:]{20,})\r/m)).toBe(before);
   });
 
   test('Ctrl-C interrupts, and the urgent mark that follows leaves no stray byte', async () => {
@@ -99,10 +146,7 @@ describeWith(['ser2net'], 'against ser2net', () => {
     const box = new Sandbox();
     const device = box.device();
     const port = await startSer2net(box, device.path);
-    const line = await openLine(parseTarget([type, '127.0.0.1', String(port)]), {
-      env: {},
-      size: { cols: 80, rows: 24 },
-    });
+    const line = await open(type, port);
     const seen = record(line);
     await expect.poll(() => line.describe()).toMatch(/^\[bec|^9600 8N1/);
     const [up, down] = [randomBytes(300_000), randomBytes(300_000)];

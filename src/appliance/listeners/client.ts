@@ -99,7 +99,7 @@ export class Client {
   input(bytes: Uint8Array, how: 'typed' | 'verbatim'): void {
     this.inTurn((guest) => {
       const { window } = this;
-      this.ownsQueue ||= window.queue?.length === 0 && window.line?.unsent === 0;
+      this.ownsQueue ||= guest.isWriter && window.queue?.length === 0 && window.line?.unsent === 0;
       if (how === 'typed') window.send(bytes, guest);
       else window.sendVerbatim(bytes, guest);
       this.lastComplaint = undefined;
@@ -112,11 +112,13 @@ export class Client {
     this.drop();
   }
 
-  /** Drops the client's own waiting input, unless an earlier writer's would go with it. */
-  discardInput(): void {
-    if (!this.writer || !this.ownsQueue) return;
-    this.window.queue?.discard();
-    this.window.line?.discardOutput();
+  /** Drops the client's own waiting input, unless another writer's would go with it. Returns how much that was. */
+  discardInput(): number {
+    const { queue, line } = this.window;
+    if (!this.ownsQueue || !queue || !line) return 0;
+    const dropped = queue.discard() + line.unsent;
+    if (dropped > 0) line.discardOutput();
+    return dropped;
   }
 
   note(text: string): void {
@@ -159,7 +161,11 @@ export class Client {
     if (window === this.window) this.inTurn((guest) => (guest.isWriter ? this.loan.renew(guest) : undefined));
   };
 
+  /** Whoever takes over needs the port now, and cannot wait behind an upload. */
   private onUnseated(by: string): void {
+    const dropped = this.discardInput();
+    this.ownsQueue = false;
+    if (dropped > 0) this.note(`${dropped} bytes of its input were dropped at the takeover`);
     this.dialect.tell?.(`${by} has taken over; this connection is now read-only`);
     this.giveBack();
   }

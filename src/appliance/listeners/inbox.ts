@@ -5,7 +5,7 @@ import type { Socket } from 'node:net';
 import { type Outcome, orElse } from '../../session/outcome.ts';
 import type { WriteQueue } from '../../session/write-queue.ts';
 
-const MAX_WAITING_BYTES = 4 * 1024 * 1024;
+const MAX_WAITING_BYTES = 1024 * 1024;
 /** What a step is taken to weigh beyond its data, so that requests without any are bounded too. */
 const STEP_BYTES = 256;
 

@@ -2,6 +2,7 @@
 
 import type { Socket } from 'node:net';
 import { describeError } from '../../os/errors.ts';
+import { printable } from '../../os/text.ts';
 import type { LineEvents } from '../line.ts';
 import type { Side } from './negotiation.ts';
 import { hangUp } from './socket.ts';
@@ -10,6 +11,7 @@ import { Wire } from './wire.ts';
 
 /** Output that comes before `start` is kept for it. Past this much, the peer has to wait. */
 const MAX_EARLY_BYTES = 8 * 1024 * 1024;
+const MAX_GREETING_BYTES = 80;
 
 export abstract class NetworkLine {
   protected readonly telnet: Telnet;
@@ -51,6 +53,7 @@ export abstract class NetworkLine {
   protected abstract onEnd(reason: string): void;
 
   get unsent(): number {
+    if (this.socket.destroyed) return 0;
     return this.held.reduce((sum, bytes) => sum + bytes.length, this.socket.writableLength);
   }
 
@@ -70,7 +73,7 @@ export abstract class NetworkLine {
     if (this.endReason) return true;
     if (this.held.length === 0 && this.mayTransmit()) this.transmit(bytes);
     else this.held.push(Buffer.from(bytes));
-    this.owesDrained ||= this.held.length > 0 || this.socket.writableNeedDrain;
+    this.owesDrained ||= this.isBackedUp;
     return !this.owesDrained;
   }
 
@@ -99,6 +102,12 @@ export abstract class NetworkLine {
     return this.closing;
   }
 
+  /** The first line that the peer sent before `start`, fit to be shown. */
+  protected get greeting(): string {
+    const text = Buffer.concat(this.early ?? [], Math.min(this.earlyBytes, MAX_GREETING_BYTES)).toString();
+    return printable(text.trim().split(/[\r\n]/)[0]!);
+  }
+
   /** Ends the connection without waiting for a peer that may not be listening. */
   protected abandon(): void {
     this.end(`${this.name} is closed`);
@@ -107,7 +116,7 @@ export abstract class NetworkLine {
 
   protected flush(): void {
     while (this.held.length > 0 && this.mayTransmit()) this.transmit(this.held.shift()!);
-    if (!this.owesDrained || this.held.length > 0 || this.socket.writableNeedDrain) return;
+    if (!this.owesDrained || this.isBackedUp) return;
     this.owesDrained = false;
     this.events?.drained();
   }
@@ -117,6 +126,11 @@ export abstract class NetworkLine {
     this.early.push(bytes);
     this.earlyBytes += bytes.length;
     if (this.earlyBytes > MAX_EARLY_BYTES) this.socket.pause();
+  }
+
+  /** Node asks for a pause after any large write, even one that the kernel took whole. */
+  private get isBackedUp(): boolean {
+    return this.held.length > 0 || (this.socket.writableNeedDrain && this.socket.writableLength > 0);
   }
 
   private emit(bytes: Uint8Array): void {

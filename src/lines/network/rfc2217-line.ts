@@ -25,6 +25,11 @@ const PROFILE: TelnetProfile = {
   },
 };
 
+interface OpenOptions extends DialOptions {
+  /** How long the server gets to agree to RFC 2217. */
+  answerMs?: number;
+}
+
 export class Rfc2217Line extends NetworkLine implements Line {
   readonly kind = 'rfc2217';
   /** The UART at the far end cannot wait either. */
@@ -43,19 +48,20 @@ export class Rfc2217Line extends NetworkLine implements Line {
   }
 
   /** Resolves once the port has the flags. What they do not name stays as the server has it. */
-  static async open(address: Address, flags: Partial<LineSettings>, options: DialOptions = {}): Promise<Rfc2217Line> {
+  static async open(address: Address, flags: Partial<LineSettings>, options: OpenOptions = {}): Promise<Rfc2217Line> {
     const { signal } = options;
     const line = new Rfc2217Line(describeAddress(address), await dial(address, options));
     const abandon = () => line.abandon();
     signal?.addEventListener('abort', abandon);
     try {
-      await line.agreeOnComPort(options.timeoutMs ?? ANSWER_TIMEOUT_MS);
+      await line.agreeOnComPort(options.answerMs ?? ANSWER_TIMEOUT_MS);
       await line.port.survey();
       await line.port.configure(flags);
       return line;
     } catch (error) {
+      const said = line.endReason ? line.greeting : '';
       abandon();
-      throw signal?.aborted ? gaveUp(line.name) : error;
+      throw signal?.aborted ? gaveUp(line.name) : withPeersWords(error, said);
     } finally {
       signal?.removeEventListener('abort', abandon);
     }
@@ -106,7 +112,9 @@ export class Rfc2217Line extends NetworkLine implements Line {
       this.suspended = report.code === Code.Suspend;
       return this.flush();
     }
+    const { ixon } = this.port.settings();
     this.port.hear(report);
+    if (this.port.settings().ixon !== ixon) this.events?.flow(!ixon);
     this.requests.hear(report);
   }
 
@@ -129,4 +137,9 @@ export class Rfc2217Line extends NetworkLine implements Line {
       this.telnet.requestAll();
     });
   }
+}
+
+/** A server that turns a client away often says why, in plain text. */
+function withPeersWords(error: unknown, said: string): unknown {
+  return said && error instanceof UserError ? new UserError(`${error.message}; it said "${said}"`) : error;
 }

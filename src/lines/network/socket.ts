@@ -1,6 +1,7 @@
 // TCP as a console needs it: prompt, watched for a dead peer, and bounded in how long it takes to open or close.
 
 import { connect, type LookupFunction, type Socket } from 'node:net';
+import { addon } from '../../os/addon.ts';
 import { describeError, errorCode, UserError } from '../../os/errors.ts';
 import { type Address, describeAddress } from './address.ts';
 
@@ -63,8 +64,11 @@ function describeConnectError(error: Error): string {
   return describeError(error);
 }
 
+/** Telnet marks an interrupt with one urgent byte, which the kernel would otherwise cut out of the stream. */
 export function tune(socket: Socket): void {
   socket.setNoDelay(true).setKeepAlive(true, KEEPALIVE_IDLE_MS);
+  // Node has no public way to a socket's descriptor.
+  addon.keepUrgentInline((socket as unknown as { _handle: { fd: number } })._handle.fd);
 }
 
 /**
