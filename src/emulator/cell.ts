@@ -15,7 +15,8 @@ export enum Attr {
   Standout = 1 << 29,
 }
 
-export const ATTR_MASK = 0x1ff << 21;
+export const ATTR_SHIFT = 21;
+export const ATTR_MASK = 0x1ff << ATTR_SHIFT;
 
 /** Marks the left half of a double-width character. The cell after it holds the code WIDE_TAIL. */
 export const WIDE = 1 << 30;

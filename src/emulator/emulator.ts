@@ -1,11 +1,16 @@
 // A virtual VT100 with Screen's extensions: bytes go in, and `screen` holds the picture.
 
+import { CODE_MASK, WIDE } from './cell.ts';
+import { INCOMPLETE } from './charsets.ts';
+import { Flood } from './flood.ts';
 import type { EmulatorHost, EmulatorOptions } from './options.ts';
-import { type Params, Parser, type ParserTarget } from './parser.ts';
+import type { Params } from './params.ts';
+import { Parser, type ParserTarget } from './parser.ts';
 import { Screen } from './screen.ts';
 import { CONTROL_SEQUENCES, ESCAPES, type Machine } from './sequences.ts';
 import { selectGraphicRendition } from './sgr.ts';
 import { decodeBytes } from './text-decoder.ts';
+import { charWidth } from './width.ts';
 
 /** Above any real terminal, and small enough that a window of that size stays quick. */
 export const MAX_COLS = 1024;
@@ -24,11 +29,11 @@ enum Control {
 }
 
 const SGR = 0x6d;
-const DESIGNATE_G0 = 0x28;
 
 export class Emulator implements Machine, ParserTarget {
   readonly screen: Screen;
   readonly parser: Parser;
+  private readonly flood: Flood;
 
   constructor(
     size: { cols: number; rows: number },
@@ -38,6 +43,7 @@ export class Emulator implements Machine, ParserTarget {
   ) {
     this.screen = new Screen(clamp(size.cols, MAX_COLS), clamp(size.rows, MAX_ROWS), scrollback, options);
     this.parser = new Parser(this, options);
+    this.flood = new Flood(this.screen);
   }
 
   write(bytes: Uint8Array): void {
@@ -52,27 +58,34 @@ export class Emulator implements Machine, ParserTarget {
   clear(): void {
     this.screen.clear();
     this.screen.address(0, 0);
+    this.host.cleared();
   }
 
-  /** Recovers from any state that output can cause, and keeps the text. */
+  /** Recovers from any state that output can cause. The text goes to the scrollback. */
   reset(): void {
     this.parser.reset();
     this.screen.reset();
+    this.clear();
   }
 
-  text(bytes: Uint8Array, start: number, end: number): number {
+  text(bytes: Uint8Array, start: number): number {
     const { screen } = this;
-    if (screen.charsets.isAscii && !screen.modes.insert) return screen.printAscii(bytes, start, end);
-    screen.print(screen.charsets.translateLeft(bytes[start]!));
+    if (screen.charsets.isAscii && !screen.modes.insert) return screen.printAscii(bytes, start);
+    this.printTranslated(screen.charsets.translateLeft(bytes[start]!));
     return start + 1;
   }
 
+  lines(bytes: Uint8Array, start: number): number {
+    return this.flood.take(bytes, start);
+  }
+
   character(code: number): void {
-    this.screen.print(code);
+    const { cjkwidth, encoding } = this.options;
+    this.screen.print(code, charWidth(code, cjkwidth || encoding.isEastAsian));
   }
 
   rightHalf(byte: number): void {
-    if (byte !== 0xff) this.screen.print(this.screen.charsets.translateRight(byte));
+    if (byte !== 0xff) this.printTranslated(this.screen.charsets.translateRight(byte));
   }
 
   control(byte: number): void {
@@ -87,14 +100,16 @@ export class Emulator implements Machine, ParserTarget {
   }
 
   escape(id: number): void {
-    const slot = (id >> 8) - DESIGNATE_G0;
-    if (slot >= 0 && slot <= 3) this.screen.charsets.designate(slot, String.fromCharCode(id & 0xff));
-    else ESCAPES.get(id)?.(this);
+    if (!this.screen.charsets.designate(id)) ESCAPES.get(id)?.(this);
   }
 
   csi(id: number, params: Params): void {
     if (id === SGR) selectGraphicRendition(this.screen.pen, params, this.options.italics);
     else CONTROL_SEQUENCES.get(id)?.(this, params);
+  }
+
+  allowsControlStrings(): boolean {
+    return this.host.isTrusted?.() ?? false;
   }
 
   string(introducer: number, bytes: Uint8Array): void {
@@ -112,8 +127,13 @@ export class Emulator implements Machine, ParserTarget {
   print(bytes: Uint8Array | undefined): void {
     this.host.print(bytes);
   }
+
+  /** The set decides the width, so that line drawing stays narrow under `cjkwidth`. */
+  private printTranslated(cell: number): void {
+    if (cell !== INCOMPLETE) this.screen.print(cell & CODE_MASK, cell & WIDE ? 2 : 1);
+  }
 }
 
 function clamp(value: number, max: number): number {
-  return Math.max(1, Math.min(value, max));
+  return Math.max(1, Math.min(Math.floor(value) || 1, max));
 }

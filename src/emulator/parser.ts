@@ -1,16 +1,22 @@
 // Splits bytes into text, controls, escape sequences and strings. It knows nothing of the screen.
 //
 // The states follow the DEC parser described by Paul Williams, with these departures:
-// - ESC k and ESC ! start strings, and BEL ends an OSC string;
+// - ESC k and ESC ! start strings, ESC X does not, and BEL ends an OSC string;
 // - the end of a line abandons a string, and so does excess length, so that noise cannot swallow a console;
+// - a byte beyond ASCII abandons a sequence, and is read again as text;
 // - between CSI 5 i and CSI 4 i, everything belongs to the printer.
 
 import { REPLACEMENT, UTF8 } from './encodings.ts';
 import type { EmulatorOptions } from './options.ts';
+import { MAX_PARAM_VALUE, MAX_PARAMS, Params } from './params.ts';
+import { decodeUtf8, MALFORMED, utf8Length } from './utf8.ts';
+import { FIRST_NON_ASCII_GRAPHIC } from './width.ts';
 
 export interface ParserTarget {
   /** Takes at least one byte of the printable ASCII at `start`, and returns the index after those it took. */
-  text(bytes: Uint8Array, start: number, end: number): number;
+  text(bytes: Uint8Array, start: number): number;
+  /** Comes after a line feed. May take whole lines from `start`, and returns the index after them. */
+  lines(bytes: Uint8Array, start: number): number;
   character(code: number): void;
   /** A byte from 0xA0 up, when `gr` is on. */
   rightHalf(byte: number): void;
@@ -18,6 +24,8 @@ export interface ParserTarget {
   /** `id` packs the prefix or intermediate bytes and the final one; see `sequenceId`. */
   escape(id: number): void;
   csi(id: number, params: Params): void;
+  /** Whether a device control string may hold escapes and line ends. */
+  allowsControlStrings(): boolean;
   string(introducer: number, bytes: Uint8Array): void;
   print(bytes: Uint8Array | undefined): void;
 }
@@ -26,23 +34,9 @@ export function sequenceId(spelling: string): number {
   return [...spelling].reduce((id, character) => (id << 8) | character.charCodeAt(0), 0);
 }
 
-const MAX_PARAMS = 32;
-const MAX_PARAM_VALUE = 65535;
-const MAX_STRING_BYTES = 8192;
-/** Stands for intermediates that no sequence has. */
+export const MAX_STRING_BYTES = 8192;
+/** Stands for a prefix or intermediates that no sequence has. */
 const IGNORED_ID = 0x7fffff;
-
-export class Params {
-  readonly values = new Int32Array(MAX_PARAMS + 1);
-  length = 0;
-  /** Bit i is set if value i came after a colon. */
-  subparameters = 0;
-
-  /** A missing or zero value gives the default. */
-  get(index: number, fallback = 0): number {
-    return (index < this.length && this.values[index]!) || fallback;
-  }
-}
 
 enum State {
   Ground,
@@ -55,16 +49,23 @@ enum State {
 }
 
 const STATE_NAMES = ['', '', 'ESC', 'CSI', 'ASTR', 'STRESC', 'PRIN'];
-const STRING_INTRODUCERS = new Set(Buffer.from('P]^_k!X'));
+const STRING_INTRODUCERS = new Set(Buffer.from('P]^_k!'));
 const PRINTER_OFF = Buffer.from('\x1b[4i');
 
 enum Byte {
   Bel = 0x07,
+  LineFeed = 0x0a,
+  Return = 0x0d,
   Can = 0x18,
   Sub = 0x1a,
   Esc = 0x1b,
+  Space = 0x20,
+  Zero = 0x30,
+  Nine = 0x39,
   Colon = 0x3a,
   Semicolon = 0x3b,
+  FirstFinal = 0x40,
+  Dcs = 0x50,
   Csi = 0x5b,
   Backslash = 0x5c,
   Osc = 0x5d,
@@ -76,6 +77,7 @@ export class Parser {
   private state = State.Ground;
   private id = 0;
   private readonly params = new Params();
+  /** The bytes so far of a character, and how many more it needs. */
   private packed = 0;
   private missing = 0;
   private string: number[] = [];
@@ -102,187 +104,186 @@ export class Parser {
   }
 
   write(bytes: Uint8Array): void {
-    const end = bytes.length;
-    for (let at = 0; at < end; ) {
-      if (this.state === State.Ground) at = this.ground(bytes, at, end);
-      else if (this.state === State.Csi) at = this.csi(bytes, at, end);
-      else if (this.state === State.Escape) this.escape(bytes[at++]!);
-      else if (this.state === State.Printer) at = this.printer(bytes, at, end);
-      else if (this.state === State.Multibyte ? this.continueCharacter(bytes[at]!) : this.continueString(bytes[at]!))
-        at++;
+    for (let at = 0; at < bytes.length; ) at = this.step(bytes, at);
+  }
+
+  /** Each state's method returns the index of the next byte to read, which is `at` if it has only left the state. */
+  private step(bytes: Uint8Array, at: number): number {
+    switch (this.state) {
+      case State.Ground:
+        return this.ground(bytes, at);
+      case State.Escape:
+        return at + this.escape(bytes[at]!);
+      case State.Csi:
+        return this.csi(bytes, at);
+      case State.Multibyte:
+        return at + this.continueCharacter(bytes[at]!);
+      case State.Printer:
+        return this.printer(bytes, at);
+      default:
+        return at + this.continueString(bytes[at]!);
     }
   }
 
-  private ground(bytes: Uint8Array, start: number, end: number): number {
+  private ground(bytes: Uint8Array, start: number): number {
     const { target } = this;
     let at = start;
-    while (at < end && this.state === State.Ground) {
+    while (at < bytes.length && this.state === State.Ground) {
       const byte = bytes[at]!;
-      if (byte < 0x20) {
-        at++;
-        if (byte === Byte.Esc) this.enter(State.Escape);
-        else target.control(byte);
-      } else if (byte < Byte.Del) at = target.text(bytes, at, end);
-      else if (byte === Byte.Del) at++;
-      else if (this.options.encoding === UTF8 && at + 3 < end) at = this.wholeUtf8(bytes, at);
-      else this.startCharacter(bytes[at++]!);
+      if (byte > Byte.Del) at = this.beyondAscii(bytes, at);
+      else if (byte >= Byte.Space && byte < Byte.Del) at = target.text(bytes, at);
+      else {
+        this.interrupt(byte);
+        at = byte === Byte.LineFeed ? target.lines(bytes, at + 1) : at + 1;
+      }
     }
     return at;
   }
 
-  /** The common two- and three-byte characters, when all their bytes are at hand. */
-  private wholeUtf8(bytes: Uint8Array, at: number): number {
+  private beyondAscii(bytes: Uint8Array, at: number): number {
+    const { encoding, gr } = this.options;
     const lead = bytes[at]!;
-    const second = bytes[at + 1]! ^ 0x80;
-    const third = bytes[at + 2]! ^ 0x80;
-    if (lead > 0xc2 && lead < 0xe0 && second < 0x40) {
-      this.target.character(((lead & 0x1f) << 6) | second);
-      return at + 2;
+    if (encoding === UTF8 && at + 3 < bytes.length) {
+      const code = decodeUtf8(lead | (bytes[at + 1]! << 8) | (bytes[at + 2]! << 16) | (bytes[at + 3]! << 24));
+      if (code !== MALFORMED) {
+        this.character(code);
+        return at + utf8Length(code);
+      }
     }
-    if (lead > 0xe0 && lead < 0xf0 && lead !== 0xed && (second | third) < 0x40) {
-      this.target.character(((lead & 0x0f) << 12) | (second << 6) | third);
-      return at + 3;
+    if (encoding.hasC1 && lead < FIRST_NON_ASCII_GRAPHIC) this.character(lead);
+    else if (encoding.hasC1 && gr) this.target.rightHalf(lead);
+    else {
+      this.packed = 0;
+      this.missing = encoding.length(lead);
+      this.addToCharacter(lead);
     }
-    this.startCharacter(lead);
     return at + 1;
   }
 
-  private startCharacter(lead: number): void {
-    const { encoding, c1, gr } = this.options;
-    if (lead < 0xa0 && encoding.hasC1) {
-      if (!c1) return;
-      this.enter(State.Escape);
-      this.escape(lead - 0x40);
-    } else if (gr && encoding.hasC1) {
-      this.target.rightHalf(lead);
-    } else {
-      this.packed = lead;
-      this.missing = encoding.length(lead) - 1;
-      if (this.missing > 0) this.state = State.Multibyte;
-      else this.finishCharacter();
-    }
-  }
+  // The methods that get one byte return how many they took: 0 if it is to be read again in the new state.
 
-  /** False if the byte is no part of the character, and must be read again. */
-  private continueCharacter(byte: number): boolean {
-    const belongs = this.options.encoding === UTF8 ? (byte & 0xc0) === 0x80 : byte >= 0x40;
-    if (!belongs) {
-      this.state = State.Ground;
-      this.target.character(REPLACEMENT);
-      return false;
+  private continueCharacter(byte: number): 0 | 1 {
+    if (this.options.encoding.isTrail(byte)) {
+      this.addToCharacter(byte);
+      return 1;
     }
-    this.packed = this.packed * 256 + byte;
-    if (--this.missing === 0) this.finishCharacter();
-    return true;
-  }
-
-  private finishCharacter(): void {
-    const { encoding } = this.options;
-    const code = encoding === UTF8 ? decodeUtf8(this.packed) : encoding.decode(this.packed);
     this.state = State.Ground;
-    if (code >= 0xa0) this.target.character(code);
+    this.target.character(REPLACEMENT);
+    return 0;
   }
 
-  private enter(state: State): void {
-    this.state = state;
-    this.id = 0;
+  private addToCharacter(byte: number): void {
+    this.packed = this.packed * 256 + byte;
+    this.state = --this.missing > 0 ? State.Multibyte : State.Ground;
+    if (this.missing === 0) this.character(this.options.encoding.decode(this.packed));
+  }
+
+  /** A C1 control is short for ESC and a letter. */
+  private character(code: number): void {
+    if (code >= FIRST_NON_ASCII_GRAPHIC) this.target.character(code);
+    else if (!this.options.c1 || code <= Byte.Del) this.target.character(REPLACEMENT);
+    else {
+      this.interrupt(Byte.Esc);
+      this.escape(code - 0x40);
+    }
   }
 
   /** Controls act in the middle of a sequence without ending it, but for those that cancel it. */
-  private interrupt(byte: number): void {
-    if (byte === Byte.Esc) this.enter(State.Escape);
-    else if (byte === Byte.Can || byte === Byte.Sub || byte > Byte.Del) this.state = State.Ground;
+  private interrupt(byte: number): 0 | 1 {
+    if (byte === Byte.Esc) {
+      this.state = State.Escape;
+      this.id = 0;
+    } else if (byte === Byte.Can || byte === Byte.Sub || byte > Byte.Del) this.state = State.Ground;
     else if (byte !== Byte.Del) this.target.control(byte);
+    return byte > Byte.Del ? 0 : 1;
   }
 
   private collect(byte: number): void {
     this.id = this.id > 0xff ? IGNORED_ID : (this.id << 8) | byte;
   }
 
-  private escape(byte: number): void {
+  private escape(byte: number): 0 | 1 {
+    if (byte < Byte.Space || byte >= Byte.Del) return this.interrupt(byte);
     if (byte === Byte.Csi && this.id === 0) {
       this.state = State.Csi;
       this.params.length = this.params.subparameters = this.params.values[0] = 0;
-    } else if (byte < 0x20 || byte >= Byte.Del) {
-      this.interrupt(byte);
     } else if (this.id === 0 && STRING_INTRODUCERS.has(byte)) {
       this.state = State.String;
       this.id = byte;
       this.string = [];
-    } else if (byte < 0x30) {
+    } else if (byte < Byte.Zero) {
       this.collect(byte);
     } else {
       this.state = State.Ground;
       this.target.escape((this.id << 8) | byte);
     }
+    return 1;
   }
 
   /** While a sequence is being read, `params.length` is the index of the value in progress. */
-  private csi(bytes: Uint8Array, start: number, end: number): number {
+  private csi(bytes: Uint8Array, start: number): number {
     const { params } = this;
     const { values } = params;
-    for (let at = start; at < end; ) {
-      const byte = bytes[at++]!;
-      if (byte >= 0x30 && byte <= 0x39) {
-        values[params.length] = Math.min(values[params.length]! * 10 + byte - 0x30, MAX_PARAM_VALUE);
-      } else if (byte >= 0x40 && byte < Byte.Del) {
+    for (let at = start; at < bytes.length; at++) {
+      const byte = bytes[at]!;
+      if (byte >= Byte.Zero && byte <= Byte.Nine) {
+        values[params.length] = Math.min(values[params.length]! * 10 + byte - Byte.Zero, MAX_PARAM_VALUE);
+      } else if (byte < Byte.Space || byte >= Byte.Del) {
+        return at + this.interrupt(byte);
+      } else if (byte >= Byte.FirstFinal) {
         params.length = Math.min(params.length + 1, MAX_PARAMS);
         this.state = State.Ground;
         this.target.csi((this.id << 8) | byte, params);
-        return at;
+        return at + 1;
       } else if (byte === Byte.Semicolon || byte === Byte.Colon) {
         if (params.length < MAX_PARAMS) params.length++;
         values[params.length] = 0;
         if (byte === Byte.Colon && params.length < MAX_PARAMS) params.subparameters |= 1 << params.length;
-      } else if (byte >= 0x20 && byte < 0x40) {
-        this.collect(byte);
+      } else if (byte > Byte.Semicolon && (params.length > 0 || values[0]! > 0)) {
+        // A prefix such as ? must come before the numbers.
+        this.id = IGNORED_ID;
       } else {
-        this.interrupt(byte);
-        return at;
+        this.collect(byte);
       }
     }
-    return end;
+    return bytes.length;
   }
 
-  /** False if the string was abandoned, and the byte must be read again. */
-  private continueString(byte: number): boolean {
+  private continueString(byte: number): 0 | 1 {
     const afterEscape = this.state === State.StringEscape;
-    const { encoding, c1 } = this.options;
-    const isTerminator = afterEscape
-      ? byte === Byte.Backslash
-      : (byte === Byte.Bel && this.id === Byte.Osc) || (byte === Byte.St && c1 && encoding.hasC1);
-    if (isTerminator) {
+    if (afterEscape ? byte === Byte.Backslash : this.isTerminator(byte)) {
       this.state = State.Ground;
       this.target.string(this.id, Uint8Array.from(this.string));
-      return true;
+      return 1;
     }
     // Only a device control string, which wraps sequences for the real terminal, may hold escapes and controls.
-    const holdsControls = this.id === sequenceId('P');
+    const holdsControls = this.id === Byte.Dcs && this.target.allowsControlStrings();
     if (afterEscape && !holdsControls) {
-      this.enter(State.Escape);
-      return false;
+      this.interrupt(Byte.Esc);
+      return 0;
     }
-    const isEndOfLine = byte === 0x0a || byte === 0x0d;
-    if (
-      this.string.length >= MAX_STRING_BYTES ||
-      byte === Byte.Can ||
-      byte === Byte.Sub ||
-      (isEndOfLine && !holdsControls)
-    ) {
+    const endsLine = (byte === Byte.LineFeed || byte === Byte.Return) && !holdsControls;
+    if (endsLine || byte === Byte.Can || byte === Byte.Sub || this.string.length >= MAX_STRING_BYTES) {
       this.state = State.Ground;
-      return false;
+      return 0;
     }
     if (afterEscape) this.string.push(Byte.Esc);
-    if (byte !== Byte.Esc) this.string.push(byte);
+    if (byte !== Byte.Esc && (holdsControls || byte >= Byte.Space)) this.string.push(byte);
     this.state = byte === Byte.Esc ? State.StringEscape : State.String;
-    return true;
+    return 1;
   }
 
-  private printer(bytes: Uint8Array, start: number, end: number): number {
+  private isTerminator(byte: number): boolean {
+    if (byte === Byte.Bel) return this.id === Byte.Osc;
+    return byte === Byte.St && this.options.c1 && this.options.encoding.hasC1;
+  }
+
+  private printer(bytes: Uint8Array, start: number): number {
     if (this.printerOffMatched === 0 && bytes[start] !== Byte.Esc) {
       const escapeAt = bytes.indexOf(Byte.Esc, start);
-      this.target.print(bytes.subarray(start, escapeAt < 0 ? end : escapeAt));
-      return escapeAt < 0 ? end : escapeAt;
+      const end = escapeAt < 0 ? bytes.length : escapeAt;
+      this.target.print(bytes.subarray(start, end));
+      return end;
     }
     if (bytes[start] !== PRINTER_OFF[this.printerOffMatched]) {
       this.target.print(PRINTER_OFF.subarray(0, this.printerOffMatched));
@@ -292,15 +293,4 @@ export class Parser {
     if (++this.printerOffMatched === PRINTER_OFF.length) this.reset();
     return start + 1;
   }
-}
-
-/** Overlong forms, surrogates and stray bytes give the replacement character. */
-function decodeUtf8(packed: number): number {
-  const low = (packed & 0x3f) | ((packed >> 2) & 0xfc0);
-  if (packed <= 0xff) return REPLACEMENT;
-  if (packed <= 0xffff) return low & 0x7ff;
-  const isTriple = packed <= 0xffffff;
-  const code = isTriple ? low | ((packed >> 4) & 0xf000) : low | ((packed >> 4) & 0x3f000) | ((packed >> 6) & 0x1c0000);
-  const isValid = isTriple ? code >= 0x800 && (code < 0xd800 || code > 0xdfff) : code >= 0x10000 && code <= 0x10ffff;
-  return isValid ? code : REPLACEMENT;
 }

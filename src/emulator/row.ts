@@ -1,12 +1,20 @@
 // One line of cells. Windows, frames and the painter's picture of the glass are all made of rows.
 
 import { ATTR_MASK, BLANK, CODE_MASK, DEFAULT_COLOR, PLAIN, type Style, WIDE, WIDE_TAIL } from './cell.ts';
+import { REPLACEMENT } from './encodings.ts';
 import { charWidth } from './width.ts';
 
 /** UTF-16 units of combining marks kept on one cell. Real scripts need a handful. */
-const MAX_MARKS_LENGTH = 16;
+export const MAX_MARKS_LENGTH = 16;
 /** Below this, a loop beats the fixed cost of TypedArray.fill. */
 const SHORT_FILL = 24;
+
+/** Controls and lone surrogates, which no cell may hold, since a cell's character is sent to real terminals. */
+const UNPRINTABLE = /[\p{Cc}\p{Cs}]/gu;
+
+export function blankRows(width: number, count: number): Row[] {
+  return Array.from({ length: count }, () => new Row(width));
+}
 
 export class Row {
   readonly cells: Int32Array;
@@ -27,7 +35,7 @@ export class Row {
     this.colors = words.subarray(width);
   }
 
-  clear(): void {
+  clear(bg = DEFAULT_COLOR): void {
     const { cells, used } = this;
     if (used < SHORT_FILL) for (let x = 0; x < used; x++) cells[x] = BLANK;
     else cells.fill(BLANK, 0, used);
@@ -36,6 +44,7 @@ export class Row {
     this.used = 0;
     this.colored = false;
     this.wrapped = false;
+    if (bg !== DEFAULT_COLOR) this.blank(0, this.width, bg);
   }
 
   /** Stores one cell as given. It is for the caller to keep both halves of a wide character together. */
@@ -60,10 +69,10 @@ export class Row {
     if (width === 2) this.set(x + 1, WIDE_TAIL | style.attrs, style.fg, style.bg);
   }
 
-  /** Writes printable text from `x`, as far as `limit` allows. Returns the column after it. */
+  /** Writes text from `x`, as far as `limit` allows. Returns the column after it. */
   write(x: number, text: string, style: Readonly<Style> = PLAIN, limit = this.width): number {
     let at = x;
-    for (const character of text) {
+    for (const character of text.replace(UNPRINTABLE, String.fromCodePoint(REPLACEMENT))) {
       const code = character.codePointAt(0)!;
       const width = charWidth(code);
       if (at + width > limit) break;

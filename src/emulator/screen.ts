@@ -4,37 +4,40 @@
 // VT100: the next character wraps first, and any motion cancels it.
 
 import { BLANK, DEFAULT_COLOR, PLAIN, type Style } from './cell.ts';
-import { Charsets } from './charsets.ts';
+import { Charsets, DEFAULT_CHARSETS } from './charsets.ts';
 import { Grid, type Point } from './grid.ts';
 import { Modes } from './modes.ts';
 import type { EmulatorOptions } from './options.ts';
 import type { Row } from './row.ts';
-import { charWidth } from './width.ts';
-
-const TAB_WIDTH = 8;
+import { TabStops } from './tab-stops.ts';
 
 interface SavedCursor extends Point {
   pen: Style;
   charsets: string;
   origin: boolean;
+  wrapPending: boolean;
 }
+
+const HOME: SavedCursor = { x: 0, y: 0, pen: PLAIN, charsets: DEFAULT_CHARSETS, origin: false, wrapPending: false };
 
 export class Screen {
   readonly grid: Grid;
   readonly charsets = new Charsets();
   readonly pen: Style = { ...PLAIN };
   modes = new Modes();
+  tabStops = new TabStops();
   x = 0;
   y = 0;
-  wrapPending = false;
+  /** The cursor is on a character that it has just written in the last column. */
+  pastEdge = false;
   /** The scrolling region, inclusive. */
   top = 0;
   bottom = 0;
   /** Called before each line feed, with the cursor still on its line. */
   onLineFeed: (() => void) | undefined = undefined;
-  private tabs = new Uint8Array(0);
-  private saved: SavedCursor | undefined = undefined;
-  private savedByAlternate: SavedCursor | undefined = undefined;
+  private saved = HOME;
+  /** The normal screen's cursor, while the alternate screen shows. */
+  private normalCursor: SavedCursor | undefined = undefined;
 
   constructor(
     width: number,
@@ -47,46 +50,75 @@ export class Screen {
   }
 
   get row(): Row {
-    return this.grid.rows[this.y]!;
+    return this.grid.row(this.y);
+  }
+
+  get wrapPending(): boolean {
+    return this.pastEdge && this.modes.wrap;
+  }
+
+  /** Where the character before the cursor is; -1 at the start of a row. */
+  get previousColumn(): number {
+    return this.pastEdge ? this.x : this.x - 1;
+  }
+
+  /** The grid is folded, and lines that come now would each just fill the bottom row and scroll. */
+  get isFlooding(): boolean {
+    const { grid, modes } = this;
+    const atFreshRow = grid.isFolded && this.x === 0 && this.scrollsWhole && this.row.used === 0 && !this.row.wrapped;
+    return atFreshRow && this.charsets.isAscii && modes.wrap && !this.wrapPending && !this.onLineFeed;
+  }
+
+  private get scrollsWhole(): boolean {
+    const last = this.grid.height - 1;
+    return this.y === last && this.bottom === last && this.top === 0 && !this.options.compacthist;
   }
 
   private get eraseColor(): number {
     return this.options.bce ? this.pen.bg : DEFAULT_COLOR;
   }
 
-  /** Back to power-on settings. The text and the cursor's place stay. */
+  /** Back to power-on settings, on the normal screen. The text stays. */
   reset(): void {
+    this.useAlternate(false);
     this.modes = new Modes();
-    this.modes.wrap = this.options.wrap;
+    this.tabStops = new TabStops();
+    this.softReset();
+  }
+
+  /** Undoes what affects drawing and keys. The text, the cursor's place and the tab stops stay. */
+  softReset(): void {
+    const { modes } = this;
+    modes.insert = modes.origin = modes.applicationCursor = modes.applicationKeypad = false;
+    modes.cursorVisible = true;
+    this.setWrap(this.options.wrap);
     Object.assign(this.pen, PLAIN);
-    this.charsets.setting = 'BBBB02';
+    this.charsets.setting = DEFAULT_CHARSETS;
     this.charsets.setting = this.options.charset;
-    this.top = 0;
-    this.bottom = this.grid.height - 1;
-    this.wrapPending = false;
-    this.saved = undefined;
-    this.tabs = new Uint8Array(0);
-    this.extendTabs();
+    this.resetRegion();
+    this.saved = HOME;
   }
 
   resize(width: number, height: number): void {
-    const cursor = { x: this.wrapPending ? this.grid.width : this.x, y: this.y };
-    const moved = this.grid.resize(width, height, cursor, this.clamped(this.savedByAlternate ?? cursor));
-    if (this.savedByAlternate) Object.assign(this.savedByAlternate, moved.normalCursor);
-    this.top = 0;
-    this.bottom = height - 1;
-    this.place(moved.cursor.x, moved.cursor.y);
-    this.wrapPending = moved.cursor.x === width && this.modes.wrap;
-    this.extendTabs();
+    const before = this.normalCursor ?? this.snapshot();
+    const { x, y } = this.grid.resize(width, height, { x: before.x + Number(before.wrapPending), y: before.y });
+    const after = { ...before, x: Math.min(x, width - 1), y, wrapPending: x === width };
+    this.resetRegion();
+    if (this.normalCursor) {
+      this.normalCursor = after;
+      this.place(this.x, this.y);
+    } else {
+      this.restore(after);
+    }
   }
 
-  /** The fast path: writes printable ASCII from `start` until another byte or the row's end. Returns where it stopped. */
-  printAscii(bytes: Uint8Array, start: number, end: number): number {
+  /** Writes printable ASCII from `start` until another byte or the row's end. Returns where it stopped. */
+  printAscii(bytes: Uint8Array, start: number): number {
     if (this.wrapPending) this.wrap();
     const { row, x: first } = this;
     const { cells, width } = row;
     const { attrs, fg, bg } = this.pen;
-    const stop = Math.min(end, start + width - first);
+    const stop = Math.min(bytes.length, start + width - first);
     if (first < row.used) row.split(first);
 
     let x = first;
@@ -113,18 +145,18 @@ export class Screen {
   }
 
   /** A combining mark joins the character before it. A wide character that does not fit wraps whole. */
-  print(code: number): void {
-    const width = charWidth(code, this.options.cjkwidth);
+  print(code: number, width: number): void {
     if (width === 0) {
-      if (this.wrapPending || this.x > 0) this.row.addMark(this.wrapPending ? this.x : this.x - 1, code);
+      if (this.previousColumn >= 0) this.row.addMark(this.previousColumn, code);
       return;
     }
     if (width > this.grid.width) return;
     if (this.wrapPending) this.wrap();
-    if (this.x + width > this.grid.width) {
-      if (this.modes.wrap) this.wrap();
-      else this.x--;
-    }
+    const fits = this.x + width <= this.grid.width;
+    if (!fits && this.modes.wrap) {
+      this.eraseToRight();
+      this.wrap();
+    } else if (!fits) this.x--;
     const { row, x } = this;
     if (this.modes.insert) row.insert(x, width, DEFAULT_COLOR);
     row.put(x, code, width, this.pen);
@@ -132,15 +164,15 @@ export class Screen {
   }
 
   setWrap(on: boolean): void {
+    if (on !== this.modes.wrap) this.pastEdge = false;
     this.modes.wrap = on;
-    this.wrapPending &&= on;
   }
 
   /** Puts the cursor anywhere on the screen, whatever the margins. */
   place(x: number, y: number): void {
     this.x = Math.max(0, Math.min(x, this.grid.width - 1));
     this.y = Math.max(0, Math.min(y, this.grid.height - 1));
-    this.wrapPending = false;
+    this.pastEdge = false;
   }
 
   /** Direct addressing, which in origin mode counts from the region's top and stays inside it. */
@@ -157,12 +189,13 @@ export class Screen {
 
   carriageReturn(): void {
     this.x = 0;
-    this.wrapPending = false;
+    this.pastEdge = false;
   }
 
   /** With wrap on, goes from the first column to the end of the row above. */
   backspace(): void {
-    if (this.x === 0 && this.modes.wrap && this.y > 0) this.place(this.grid.width - 1, this.y - 1);
+    const highest = this.modes.origin ? this.top : 0;
+    if (this.x === 0 && this.modes.wrap && this.y > highest) this.place(this.grid.width - 1, this.y - 1);
     else this.place(this.x - 1, this.y);
   }
 
@@ -173,8 +206,9 @@ export class Screen {
   }
 
   index(): void {
-    this.wrapPending = false;
-    if (this.y === this.bottom) this.scrollUp(1);
+    this.pastEdge = false;
+    if (this.scrollsWhole) this.grid.advance(this.eraseColor);
+    else if (this.y === this.bottom) this.scrollUp(1);
     else if (this.y < this.grid.height - 1) this.y++;
   }
 
@@ -185,42 +219,40 @@ export class Screen {
 
   /** Rows that leave the region's top go to the scrollback. */
   scrollUp(count: number): void {
-    const { grid, top, bottom } = this;
-    for (let left = Math.min(count, bottom - top + 1); left > 0; left--) {
-      grid.remember(grid.rows[top]!);
-      grid.scrollUp(top, bottom, this.eraseColor);
-    }
+    this.remember(this.top, this.bottom, count);
+    this.grid.scroll(this.top, this.bottom, count, this.eraseColor);
   }
 
-  scrollDown(count: number, top = this.top): void {
-    for (let left = Math.min(count, this.bottom - top + 1); left > 0; left--)
-      this.grid.scrollDown(top, this.bottom, this.eraseColor);
+  scrollDown(count: number): void {
+    this.grid.scroll(this.top, this.bottom, -count, this.eraseColor);
   }
 
-  /** Does nothing outside the region. */
+  /** Does nothing outside the region. The cursor keeps its column. */
   insertLines(count: number): void {
-    if (this.y >= this.top && this.y <= this.bottom) this.scrollDown(count, this.y);
+    this.pastEdge = false;
+    if (this.y >= this.top && this.y <= this.bottom) this.grid.scroll(this.y, this.bottom, -count, this.eraseColor);
   }
 
-  /** Does nothing outside the region. The deleted rows do not reach the scrollback. */
+  /** Does nothing outside the region. Only rows deleted at its top reach the scrollback. */
   deleteLines(count: number): void {
-    if (this.y < this.top) return;
-    for (let left = Math.min(count, this.bottom - this.y + 1); left > 0; left--)
-      this.grid.scrollUp(this.y, this.bottom, this.eraseColor);
+    this.pastEdge = false;
+    if (this.y === this.top) this.scrollUp(count);
+    else if (this.y > this.top && this.y <= this.bottom) this.grid.scroll(this.y, this.bottom, count, this.eraseColor);
   }
 
   insertCharacters(count: number): void {
     this.row.insert(this.x, count, this.eraseColor);
-    this.wrapPending = false;
+    this.pastEdge = false;
   }
 
   deleteCharacters(count: number): void {
     this.row.delete(this.x, count, this.eraseColor);
-    this.wrapPending = false;
+    this.pastEdge = false;
   }
 
   eraseCharacters(count: number): void {
     this.row.erase(this.x, Math.min(this.x + count, this.grid.width), this.eraseColor);
+    this.pastEdge = false;
   }
 
   /** With a wrap pending the cursor counts as past the last cell, so the character just written survives. */
@@ -235,23 +267,25 @@ export class Screen {
 
   /** Erases rows `from` up to but not including `to`. */
   eraseRows(from: number, to: number): void {
-    for (let y = from; y < to; y++) this.grid.blank(this.grid.rows[y]!, this.eraseColor);
+    for (let y = from; y < to; y++) this.grid.row(y).clear(this.eraseColor);
   }
 
   /** Saves the screen to the scrollback, then erases it. The cursor stays. */
   clear(): void {
-    const { grid } = this;
-    const kept = this.options.compacthist ? grid.rows.findLastIndex((row) => row.textEnd() > 0) + 1 : grid.height;
-    for (let y = 0; y < kept; y++) grid.remember(grid.rows[y]!);
-    this.eraseRows(0, grid.height);
+    const { height } = this.grid;
+    this.remember(0, height - 1, height);
+    this.eraseRows(0, height);
   }
 
-  /** The screen alignment pattern. */
+  /** The screen alignment pattern, which also removes the margins and homes the cursor. */
   fillWithEs(): void {
     for (const row of this.grid.rows) {
       row.clear();
-      row.write(0, 'E'.repeat(row.width));
+      row.cells.fill('E'.charCodeAt(0));
+      row.used = row.width;
     }
+    this.resetRegion();
+    this.place(0, 0);
   }
 
   /** A region needs two rows at least. Setting one homes the cursor. */
@@ -263,21 +297,15 @@ export class Screen {
     this.address(0, 0);
   }
 
-  /** Forward for a positive count, back for a negative one. The edges count as stops. */
+  resetRegion(): void {
+    this.top = 0;
+    this.bottom = this.grid.height - 1;
+  }
+
+  /** Forward for a positive count, back for a negative one. A tab in the last column leaves a wrap pending. */
   tab(count: number): void {
-    const step = Math.sign(count);
-    const edge = step > 0 ? this.grid.width - 1 : 0;
-    let { x } = this;
-    for (let left = Math.abs(count); left > 0 && x !== edge; left -= this.tabs[x]!) x += step;
+    const x = this.tabStops.move(this.x, count, this.grid.width);
     if (x !== this.x) this.place(x, this.y);
-  }
-
-  setTabStop(present: boolean): void {
-    this.tabs[this.x] = present ? 1 : 0;
-  }
-
-  clearTabStops(): void {
-    this.tabs.fill(0);
   }
 
   saveCursor(): void {
@@ -286,46 +314,46 @@ export class Screen {
 
   /** With nothing saved, goes home with a plain pen. */
   restoreCursor(): void {
-    this.restore(this.saved ?? { x: 0, y: 0, pen: PLAIN, charsets: 'BBBB02', origin: false });
+    this.restore(this.saved);
   }
 
-  useAlternate(alternate: boolean, keepCursor: boolean): void {
+  /** The alternate screen starts with the cursor at home, and the normal one comes back with the cursor it had. */
+  useAlternate(alternate: boolean): void {
     if (alternate === this.grid.isAlternate) return;
     this.grid.useAlternate(alternate);
-    if (!alternate && keepCursor && this.savedByAlternate) this.restore(this.savedByAlternate);
-    this.savedByAlternate = alternate ? this.snapshot() : undefined;
+    if (this.normalCursor) this.restore(this.normalCursor);
+    this.normalCursor = alternate ? this.snapshot() : undefined;
+    if (alternate) this.address(0, 0);
   }
 
   private snapshot(): SavedCursor {
-    return { x: this.x, y: this.y, pen: { ...this.pen }, charsets: this.charsets.setting, origin: this.modes.origin };
+    const { x, y, wrapPending } = this;
+    return { x, y, pen: { ...this.pen }, charsets: this.charsets.setting, origin: this.modes.origin, wrapPending };
   }
 
-  private restore(saved: SavedCursor): void {
-    Object.assign(this.pen, saved.pen);
-    this.charsets.setting = saved.charsets;
-    this.modes.origin = saved.origin;
-    this.place(saved.x, saved.y);
+  private restore({ x, y, pen, charsets, origin, wrapPending }: SavedCursor): void {
+    Object.assign(this.pen, pen);
+    this.charsets.setting = charsets;
+    this.modes.origin = origin;
+    this.place(x, origin ? Math.max(this.top, Math.min(y, this.bottom)) : y);
+    this.pastEdge = wrapPending && this.x === this.grid.width - 1;
   }
 
-  private clamped({ x, y }: Point): Point {
-    return { x: Math.min(x, this.grid.width), y: Math.min(y, this.grid.height - 1) };
+  /** Saves the first `count` of rows `top` to `bottom`. `compacthist` leaves out blank rows with no text below them. */
+  private remember(top: number, bottom: number, count: number): void {
+    let end = bottom + 1;
+    if (this.options.compacthist) while (end > top && this.grid.row(end - 1).textEnd() === 0) end--;
+    this.grid.remember(top, Math.min(top + count, end));
   }
 
   private advanceTo(x: number): void {
-    const atEdge = x === this.grid.width;
-    this.x = atEdge ? x - 1 : x;
-    this.wrapPending = atEdge && this.modes.wrap;
+    this.pastEdge = x === this.grid.width;
+    this.x = this.pastEdge ? x - 1 : x;
   }
 
   private wrap(): void {
     this.row.wrapped = true;
     this.index();
     this.x = 0;
-  }
-
-  private extendTabs(): void {
-    const old = this.tabs;
-    if (old.length >= this.grid.width) return;
-    this.tabs = Uint8Array.from({ length: this.grid.width }, (_, x) => old[x] ?? Number(x % TAB_WIDTH === 0));
   }
 }

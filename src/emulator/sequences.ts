@@ -1,14 +1,17 @@
 // Every escape sequence that the emulator acts on, by its spelling after ESC or CSI. Any other is ignored.
 
+import { CODE_MASK } from './cell.ts';
 import type { Modes, MouseTracking } from './modes.ts';
 import type { EmulatorHost } from './options.ts';
-import { type Params, type Parser, sequenceId } from './parser.ts';
+import type { Params } from './params.ts';
+import { type Parser, sequenceId } from './parser.ts';
 import type { Screen } from './screen.ts';
 
 export interface Machine {
   readonly screen: Screen;
   readonly parser: Parser;
   readonly host: EmulatorHost;
+  reset(): void;
 }
 
 /** A VT100 with the advanced video option. */
@@ -27,17 +30,11 @@ export const ESCAPES = byId<(machine: Machine) => void>({
     screen.carriageReturn();
   },
   M: ({ screen }) => screen.reverseIndex(),
-  H: ({ screen }) => screen.setTabStop(true),
+  H: ({ screen }) => screen.tabStops.set(screen.x, true),
   Z: ({ host }) => host.reply(IDENTITY),
   '7': ({ screen }) => screen.saveCursor(),
   '8': ({ screen }) => screen.restoreCursor(),
-  c: ({ screen, host }) => {
-    screen.useAlternate(false, false);
-    screen.reset();
-    screen.clear();
-    screen.place(0, 0);
-    host.cleared();
-  },
+  c: (machine) => machine.reset(),
   g: ({ host }) => host.bell(true),
   '=': ({ screen }) => setFlag(screen, 'applicationKeypad', true),
   '>': ({ screen }) => setFlag(screen, 'applicationKeypad', false),
@@ -55,6 +52,8 @@ type CsiHandler = (machine: Machine, params: Params) => void;
 
 const address: CsiHandler = ({ screen }, params) => screen.address(params.get(1, 1) - 1, params.get(0, 1) - 1);
 const toColumn: CsiHandler = ({ screen }, params) => screen.place(params.get(0, 1) - 1, screen.y);
+const forward: CsiHandler = ({ screen }, params) => screen.place(screen.x + params.get(0, 1), screen.y);
+const down: CsiHandler = ({ screen }, params) => screen.moveRows(params.get(0, 1));
 const scrollDown: CsiHandler = ({ screen }, params) => screen.scrollDown(params.get(0, 1));
 
 function toStartOfRow(direction: 1 | -1): CsiHandler {
@@ -86,6 +85,15 @@ const eraseInLine: CsiHandler = ({ screen }, params) => {
   else if (part === 2) screen.eraseRows(screen.y, screen.y + 1);
 };
 
+/** Repeats the character before the cursor, for a row's worth at most. */
+const repeat: CsiHandler = ({ screen }, params) => {
+  const { row, previousColumn: x } = screen;
+  if (x < 0) return;
+  const width = row.isTail(x) ? 2 : 1;
+  const code = row.cells[x + 1 - width]! & CODE_MASK;
+  for (let left = Math.min(params.get(0, 1), row.width); left > 0; left--) screen.print(code, width);
+};
+
 type Flag = { [Name in keyof Modes]: Modes[Name] extends boolean ? Name : never }[keyof Modes];
 type ModeHandler = (machine: Machine, on: boolean) => void;
 
@@ -103,11 +111,9 @@ function mouse(tracking: MouseTracking): ModeHandler {
   };
 }
 
-function alternateScreen(keepCursor: boolean): ModeHandler {
-  return ({ screen }, on) => {
-    if (screen.options.altscreen || !on) screen.useAlternate(on, keepCursor);
-  };
-}
+const alternateScreen: ModeHandler = ({ screen }, on) => {
+  if (screen.options.altscreen || !on) screen.useAlternate(on);
+};
 
 const ANSI_MODES: Record<number, ModeHandler | undefined> = {
   4: flag('insert'),
@@ -118,7 +124,7 @@ const ANSI_MODES: Record<number, ModeHandler | undefined> = {
 const DEC_MODES: Record<number, ModeHandler | undefined> = {
   1: flag('applicationCursor'),
   3: ({ screen, host }, on) => {
-    screen.setRegion(0, screen.grid.height - 1);
+    screen.resetRegion();
     screen.clear();
     screen.place(0, 0);
     host.requestSize(on ? 132 : 80, screen.grid.height);
@@ -131,14 +137,14 @@ const DEC_MODES: Record<number, ModeHandler | undefined> = {
   7: ({ screen }, on) => screen.setWrap(on),
   9: mouse(9),
   25: flag('cursorVisible'),
-  47: alternateScreen(false),
+  47: alternateScreen,
   1000: mouse(1000),
   1002: mouse(1002),
   1003: mouse(1003),
   1006: flag('sgrMouse'),
-  1047: alternateScreen(false),
+  1047: alternateScreen,
   1048: ({ screen }, on) => (on ? screen.saveCursor() : screen.restoreCursor()),
-  1049: alternateScreen(true),
+  1049: alternateScreen,
   2004: flag('bracketedPaste'),
 };
 
@@ -150,8 +156,10 @@ function setModes(table: typeof DEC_MODES, on: boolean): CsiHandler {
 
 export const CONTROL_SEQUENCES = byId<CsiHandler>({
   A: ({ screen }, params) => screen.moveRows(-params.get(0, 1)),
-  B: ({ screen }, params) => screen.moveRows(params.get(0, 1)),
-  C: ({ screen }, params) => screen.place(screen.x + params.get(0, 1), screen.y),
+  B: down,
+  e: down,
+  C: forward,
+  a: forward,
   D: ({ screen }, params) => screen.place(screen.x - params.get(0, 1), screen.y),
   E: toStartOfRow(1),
   F: toStartOfRow(-1),
@@ -175,22 +183,23 @@ export const CONTROL_SEQUENCES = byId<CsiHandler>({
   S: ({ screen }, params) => screen.scrollUp(params.get(0, 1)),
   T: scrollDown,
   '^': scrollDown,
+  b: repeat,
 
   r: ({ screen }, params) => screen.setRegion(params.get(0, 1) - 1, params.get(1, screen.grid.height) - 1),
   g: ({ screen }, params) => {
-    if (params.get(0) === 0) screen.setTabStop(false);
-    else if (params.get(0) === 3) screen.clearTabStops();
+    if (params.get(0) === 0) screen.tabStops.set(screen.x, false);
+    else if (params.get(0) === 3) screen.tabStops.clear();
   },
   h: setModes(ANSI_MODES, true),
   l: setModes(ANSI_MODES, false),
   '?h': setModes(DEC_MODES, true),
   '?l': setModes(DEC_MODES, false),
-  '!p': ({ screen }) => screen.reset(),
+  '!p': ({ screen }) => screen.softReset(),
   p: ({ screen }, params) => {
     if (params.get(0) === 6 || params.get(0) === 7) setFlag(screen, 'cursorVisible', params.get(0) === 7);
   },
-  i: ({ parser }, params) => {
-    if (params.get(0) === 5) parser.startPrinter();
+  i: ({ parser, host }, params) => {
+    if (params.get(0) === 5 && host.isTrusted?.()) parser.startPrinter();
   },
   t: ({ screen, host }, params) => {
     if (params.get(0) === 8) host.requestSize(params.get(2, screen.grid.width), params.get(1, screen.grid.height));

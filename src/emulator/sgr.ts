@@ -1,7 +1,7 @@
 // Select Graphic Rendition: CSI ... m.
 
 import { Attr, DEFAULT_COLOR, PALETTE, RGB, type Style } from './cell.ts';
-import type { Params } from './parser.ts';
+import type { Params } from './params.ts';
 
 const SETS = new Int32Array(30);
 const CLEARS = new Int32Array(30);

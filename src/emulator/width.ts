@@ -3,7 +3,7 @@ import { eastAsianWidth } from 'get-east-asian-width';
 // Combining marks, format characters, and the Hangul vowels and finals that join the syllable before them.
 const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}\u1160-\u11ff\ud7b0-\ud7ff]/u;
 const SOFT_HYPHEN = 0xad;
-const FIRST_NON_ASCII_GRAPHIC = 0xa0;
+export const FIRST_NON_ASCII_GRAPHIC = 0xa0;
 
 // Each entry is a width plus one, filled in on first sight. The system commits only the pages that are touched.
 const narrowTable = new Uint8Array(0x110000);
