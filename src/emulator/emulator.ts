@@ -109,7 +109,7 @@ export class Emulator implements Machine, ParserTarget {
   }
 
   allowsControlStrings(): boolean {
-    return this.host.isTrusted?.() ?? false;
+    return this.host.isTrusted();
   }
 
   string(introducer: number, bytes: Uint8Array): void {

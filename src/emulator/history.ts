@@ -48,6 +48,15 @@ export class History {
     this.keepNewest(0);
   }
 
+  /** A copy that later output leaves alone. */
+  clone(): History {
+    const copy = new History(this.capacity, this.origin);
+    copy.count = this.length;
+    copy.starts = this.starts.slice(this.first, this.first + this.length + 1);
+    copy.bytes = new DataView(this.bytes.buffer.slice(0, copy.starts[copy.count]));
+    return copy;
+  }
+
   push(row: Row): void {
     if (this.capacity + this.lodgers === 0) {
       this.origin++;

@@ -23,7 +23,7 @@ export interface EmulatorOptions {
 /** What a program can ask of the world outside its window. */
 export interface EmulatorHost {
   /** Only trusted output may go to the printer or the real terminal. Any other stays in sight, in the window. */
-  isTrusted?(): boolean;
+  isTrusted(): boolean;
   /** An answer to a query, for the program. */
   reply(text: string): void;
   bell(visual: boolean): void;

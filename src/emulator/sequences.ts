@@ -199,7 +199,7 @@ export const CONTROL_SEQUENCES = byId<CsiHandler>({
     if (params.get(0) === 6 || params.get(0) === 7) setFlag(screen, 'cursorVisible', params.get(0) === 7);
   },
   i: ({ parser, host }, params) => {
-    if (params.get(0) === 5 && host.isTrusted?.()) parser.startPrinter();
+    if (params.get(0) === 5 && host.isTrusted()) parser.startPrinter();
   },
   t: ({ screen, host }, params) => {
     if (params.get(0) === 8) host.requestSize(params.get(2, screen.grid.width), params.get(1, screen.grid.height));
