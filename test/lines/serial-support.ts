@@ -37,10 +37,10 @@ export function openFiles(pid = 'self') {
   });
 }
 
-/** How often a process's main thread has left the CPU, for a wait or against its will. */
-export function contextSwitches(pid) {
-  const counts = readFileSync(`/proc/${pid}/status`, 'utf8').match(/(?<=ctxt_switches:\t)\d+/g);
-  return Number(counts[0]) + Number(counts[1]);
+/** The processor time that a process has used, in clock ticks. */
+export function cpuTicks(pid) {
+  const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11);
+  return Number(user) + Number(system);
 }
 
 /** The kernel acts on the XOFF before it passes on the mark behind it. */
