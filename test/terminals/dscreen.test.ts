@@ -95,7 +95,7 @@ test('two computers hand one terminal back and forth, and the end key ends both'
       dsks=^Aa^M|Left|\Ed#^Aa\r^T\Ee8,  dsks=^Ab^M|Right|,  dske=\201|End|\Ed#\201^T\Ew0\E+,  dsp=\Ew2|\E+,`;
   const glass = simulate('wy60');
   const computers = {};
-  let port;
+  let port = '';
   let unheard = '';
   // The terminal hears one port, prints through to the other, and changes port when told.
   const plugIn = (name, other) => {
@@ -104,8 +104,9 @@ test('two computers hand one terminal back and forth, and the end key ends both'
     const terminal = box.terminal(argv, { emulate: false, env: { TERM: 'wy60', PS1: `${name}> ` } });
     terminal.listeners.add((bytes) => {
       const text = bytes.toString('latin1');
-      if (port !== name) return void (unheard += text);
-      glass.feed(text.replace(/\x1be[89]/, () => ((port = other), '')));
+      if (port === name) glass.feed(text.replace(/\x1be[89]/, ''));
+      else unheard += text;
+      if (/\x1be[89]/.test(text)) port = other;
       const relayed = /\x1bd#([^\x14]*)\x14/.exec(text);
       if (relayed) computers[other]?.write(Buffer.from(relayed[1], 'latin1'));
     });
@@ -153,7 +154,7 @@ test('`pages` makes ordinary switching use the pages, until it is turned off', a
 
   expect((await box.run('-X', 'pages', 'bare')).stderr).toContain("'bare' has no pages");
   await box.command('pages', 'off');
-  const page = await box.command('redisplay').then(() => seat.glass.pageNumber);
+  const page = seat.glass.pageNumber;
   terminal.write('\x01n');
   await seat.glass.shows('screen 1');
   expect(seat.glass.pageNumber).toBe(page);

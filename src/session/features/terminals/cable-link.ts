@@ -68,7 +68,7 @@ export class CableLink implements DisplayLink {
 
   /** A line that refuses has gone, and says so by itself. */
   private async setIxon(ixon: boolean): Promise<void> {
-    await this.current?.configure({ ixon }).catch(() => {});
+    await this.current?.port.configure({ ixon }).catch(() => {});
   }
 
   private watchBacklog(before: number): void {

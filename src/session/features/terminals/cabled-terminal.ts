@@ -120,7 +120,7 @@ export class CabledTerminal {
       flow() {},
       end: ({ reason }) => this.lose(reason ?? `${device} hung up`),
     });
-    this.stopWatching = watchPower(line, () => void this.link.forgetXoff().then(() => this.refresh()));
+    this.stopWatching = watchPower(line.port, () => void this.link.forgetXoff().then(() => this.refresh()));
     if (this.trouble !== undefined) this.notice('is up');
     this.trouble = undefined;
     this.refresh();
@@ -161,7 +161,7 @@ export class CabledTerminal {
     try {
       const user = session.user(spec.user);
       if (!session.access.admits(user)) throw new UserError(`user ${user.name} has no access to ${session.id}`);
-      const display = session.addDisplay(user, link, this.optionsFor(link.line.settings()));
+      const display = session.addDisplay(user, link, this.optionsFor(link.line.port.settings()));
       this.display = display;
       useDsinfo(display, spec.dsinfo);
       display.show(this.firstWindowFor(display));
