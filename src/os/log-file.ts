@@ -1,81 +1,184 @@
-// An append-only file that gathers its writes and never makes the caller wait. After a failed write it keeps the
-// bytes and tries again, so a disk that fills for a while costs nothing until the buffer is full too.
+// An append-only log that gathers its writes and never makes the caller wait. One timer serves every log. After a
+// failed write the bytes are kept and tried again, so a disk that fills for a while costs nothing until the buffer is
+// full too. From then on bytes are counted and dropped until the buffer has been written, which makes a single gap.
 
-import type { FileHandle } from 'node:fs/promises';
-import { describeError } from './errors.ts';
-import { openForWriting } from './files.ts';
+import { AppendFile, type AppendOptions } from './append-file.ts';
+import { describeError, UserError } from './errors.ts';
 
-const GATHER_MS = 500;
+const GATHER_MS = 600;
+/** A flood is written without waiting for the timer. */
 const EAGER_BYTES = 256 * 1024;
-const MAX_BUFFERED_BYTES = 16 * 1024 * 1024;
+/** What each log may hold, whatever the others do: five seconds at 115200 baud. */
+const OWN_BYTES = 64 * 1024;
+/** What all logs together may hold beyond their own. */
+export const SHARED_BYTES = 48 * 1024 * 1024;
+const SMALLEST_BUFFER = 1024;
+const LF = 0x0a;
+const NO_BUFFER = Buffer.alloc(0);
+
+export interface LogOptions extends AppendOptions {
+  /** Writing has begun to fail. */
+  onFailure(cause: string): void;
+  /** Writing works again, and the buffer is empty. */
+  onResumed(lostBytes: number): void;
+  /** The last chance to write before a flush. */
+  beforeFlush?(): void;
+}
+
+const waiting = new Set<LogFile>();
+let timer: NodeJS.Timeout | undefined;
+let sharedInUse = 0;
+
+function flushWaiting(): void {
+  const logs = [...waiting];
+  timer = undefined;
+  for (const log of logs) void log.flush();
+}
 
 export class LogFile {
-  private chunks: Buffer[] = [];
-  private buffered = 0;
+  /** Why writing fails just now. */
+  failure: string | undefined;
+  private readonly file: AppendFile;
+  private buffer = NO_BUFFER;
+  private length = 0;
   private lost = 0;
-  private failing = false;
-  private timer: NodeJS.Timeout | undefined;
-  private writing: Promise<void> = Promise.resolve();
+  private endsLine = true;
+  private closed = false;
+  /** All work on the file happens in turn. */
+  private turns: Promise<unknown> = Promise.resolve();
+  private nextFlush: Promise<void> | undefined;
 
-  private constructor(
+  /** The file is opened by `open`, or else by the first flush. */
+  constructor(
     readonly path: string,
-    private readonly file: Promise<FileHandle>,
-    private readonly onTrouble: (text: string) => void,
-  ) {}
+    private readonly options: LogOptions,
+  ) {
+    this.file = new AppendFile(path, options);
+  }
 
   /** Writes are accepted at once. `opened` rejects if the file cannot be had. */
   static open(path: string, onTrouble: (text: string) => void): { log: LogFile; opened: Promise<unknown> } {
-    const opened = openForWriting(path, 'append');
-    return { log: new LogFile(path, opened, onTrouble), opened };
+    const log = new LogFile(path, {
+      onFailure: onTrouble,
+      onResumed: (lost) => onTrouble(`${path} is being written again; ${lost} bytes were lost`),
+    });
+    return { log, opened: log.open() };
   }
 
-  write(bytes: Uint8Array): void {
-    if (this.buffered + bytes.length > MAX_BUFFERED_BYTES) {
-      this.lost += bytes.length;
+  /** Opens the file at the path, unless that is the open one. */
+  open(): Promise<unknown> {
+    return this.inTurn(() => this.file.follow());
+  }
+
+  /** A string is written as UTF-8. */
+  write(data: Uint8Array | string): void {
+    const count = typeof data === 'string' ? Buffer.byteLength(data) : data.length;
+    if (count === 0 || this.closed) return;
+    this.flushSoon();
+    if (this.lost > 0 || !this.reserve(this.length + count)) {
+      this.lost += count;
       return;
     }
-    this.chunks.push(Buffer.from(bytes));
-    this.buffered += bytes.length;
-    const crossedEager = this.buffered >= EAGER_BYTES && this.buffered - bytes.length < EAGER_BYTES;
-    if (crossedEager && !this.failing) void this.flush();
-    else this.flushSoon();
+    if (typeof data === 'string') this.buffer.write(data, this.length);
+    else this.buffer.set(data, this.length);
+    this.length += count;
+    this.endsLine = this.buffer[this.length - 1] === LF;
+    if (this.length >= EAGER_BYTES && this.failure === undefined) void this.flush();
   }
 
+  flushSoon(): void {
+    if (this.closed) return;
+    waiting.add(this);
+    if (!timer) timer = setTimeout(flushWaiting, GATHER_MS);
+  }
+
+  /** Never rejects: a failure is reported, and tried again. */
   flush(): Promise<void> {
-    clearTimeout(this.timer);
-    this.timer = undefined;
-    this.writing = this.writing.then(() => this.writeOut());
-    return this.writing;
+    this.nextFlush ??= this.inTurn(() => {
+      this.nextFlush = undefined;
+      return this.writeOut();
+    });
+    return this.nextFlush;
   }
 
+  /** Runs `work` while nothing writes to the file or rotates it. */
+  inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const result = this.turns.then(work);
+    this.turns = result.catch(() => {});
+    return result;
+  }
+
+  /** A copy of what the file lacks. Exact only within `inTurn`. */
+  unwritten(): Buffer {
+    return Buffer.from(this.buffer.subarray(0, this.length));
+  }
+
+  /** What cannot be written even now is given up. */
   async close(): Promise<void> {
     await this.flush();
-    clearTimeout(this.timer);
-    await this.file.then((file) => file.close()).catch(() => {});
-  }
-
-  private flushSoon(): void {
-    this.timer ??= setTimeout(() => void this.flush(), GATHER_MS);
+    await this.inTurn(async () => {
+      if (this.length > 0 && this.failure === undefined) await this.writeOut();
+      this.closed = true;
+      this.length = 0;
+      this.resize(0);
+      waiting.delete(this);
+      await this.file.close();
+    });
   }
 
   private async writeOut(): Promise<void> {
+    if (this.closed) return;
+    this.options.beforeFlush?.();
+    waiting.delete(this);
+    // Bytes that come meanwhile wait for the next flush, unless a gap has to be closed first.
+    const goal = this.length;
+    let written = 0;
     try {
-      const file = await this.file;
-      while (this.buffered > 0) {
-        const bytes = Buffer.concat(this.chunks);
-        this.chunks = [bytes];
-        const { bytesWritten } = await file.write(bytes);
-        this.chunks[0] = bytes.subarray(bytesWritten);
-        this.buffered -= bytesWritten;
+      while (written < (this.lost > 0 ? this.length : goal)) {
+        written += await this.file.append(this.buffer.subarray(written, this.length));
       }
-      this.chunks = [];
-      if (this.lost > 0) this.onTrouble(`${this.path} is being written again; ${this.lost} bytes were lost`);
-      this.lost = 0;
-      this.failing = false;
     } catch (error) {
-      if (!this.failing) this.onTrouble(`cannot write ${this.path}: ${describeError(error)}`);
-      this.failing = true;
-      this.flushSoon();
+      return this.onFailure(error);
+    } finally {
+      this.buffer.copyWithin(0, written, this.length);
+      this.length -= written;
     }
+    if (this.buffer.length > OWN_BYTES && this.length <= OWN_BYTES) this.resize(OWN_BYTES);
+    if (this.failure !== undefined || this.lost > 0) this.onResumed();
   }
+
+  private onFailure(error: unknown): void {
+    const isNews = this.failure === undefined;
+    this.failure = error instanceof UserError ? error.message : `cannot write ${this.path}: ${describeError(error)}`;
+    this.flushSoon();
+    if (isNews) this.options.onFailure(this.failure);
+  }
+
+  private onResumed(): void {
+    const { lost } = this;
+    this.lost = 0;
+    this.failure = undefined;
+    if (lost > 0 && this.options.wholeLines && !this.endsLine) this.write('\n');
+    this.options.onResumed(lost);
+  }
+
+  private reserve(length: number): boolean {
+    if (length <= this.buffer.length) return true;
+    const capacity = Math.max(SMALLEST_BUFFER, 2 ** Math.ceil(Math.log2(length)));
+    if (sharedInUse + beyondOwn(capacity) - beyondOwn(this.buffer.length) > SHARED_BYTES) return false;
+    this.resize(capacity);
+    return true;
+  }
+
+  /** A write in flight keeps the old buffer, whose bytes stay as they are. */
+  private resize(capacity: number): void {
+    const buffer = Buffer.allocUnsafeSlow(capacity);
+    this.buffer.copy(buffer, 0, 0, this.length);
+    sharedInUse += beyondOwn(capacity) - beyondOwn(this.buffer.length);
+    this.buffer = buffer;
+  }
+}
+
+function beyondOwn(capacity: number): number {
+  return Math.max(0, capacity - OWN_BYTES);
 }

@@ -1,0 +1,225 @@
+// A session run from a config. Starting and reloading are one act: read the file, refuse it whole if anything is
+// wrong, and otherwise change only what differs from the last one.
+
+import { dirname } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import type { Logger } from 'pino';
+import type { Interpreter } from '../commands/interpreter.ts';
+import { serviceManager } from '../os/systemd.ts';
+import { cablesOf } from '../session/features/terminals/cables.ts';
+import type { Session } from '../session/session.ts';
+import type { Window } from '../session/window.ts';
+import { Attendance } from './attendance.ts';
+import { readConfig } from './config/load.ts';
+import { Config, describePlace, type PortSpec, type Statement, type WindowSpec } from './config/model.ts';
+import { checkAddressesFree, checkLogFolder } from './config/preflight.ts';
+import { startListener } from './listeners/index.ts';
+import { serveMetrics } from './metrics.ts';
+import type { Port } from './port.ts';
+import { type Change, Ports } from './ports.ts';
+import { Rights } from './rights.ts';
+import { Servers, type WantedServer } from './servers.ts';
+import { statusOf } from './status.ts';
+import { Triggers } from './triggers/triggers.ts';
+
+/** How long a load waits for ports to open or close. A slower one goes on by itself. */
+const SETTLE_MS = 1000;
+const DEFAULT_SCROLLBACK = 1000;
+
+export interface LoadReport {
+  /** False if the file was refused, and nothing changed. */
+  applied: boolean;
+  /** Each as `FILE:LINE: cause`. */
+  errors: string[];
+  warnings: string[];
+  changes: Map<string, Change>;
+}
+
+export class Appliance {
+  readonly session: Session;
+  readonly ports: Ports;
+  readonly rights: Rights;
+  readonly attendance: Attendance;
+  private readonly triggers: Triggers;
+  private readonly servers = new Servers();
+  private readonly pristine: Pick<Session, 'settings' | 'windowDefaults' | 'displayDefaults'>;
+  private config: Config | undefined;
+  private loading: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly interpreter: Interpreter,
+    readonly configPath: string,
+    private readonly logger: Logger,
+  ) {
+    const { session } = interpreter;
+    this.session = session;
+    this.ports = new Ports(session, logger);
+    this.rights = new Rights(session.owner);
+    this.attendance = new Attendance(session, this.rights, (window) => this.ports.of(window));
+    this.triggers = new Triggers(session);
+    this.pristine = {
+      settings: { ...session.settings },
+      windowDefaults: { ...session.windowDefaults, scrollback: DEFAULT_SCROLLBACK },
+      displayDefaults: { ...session.displayDefaults },
+    };
+    session.access = this.attendance;
+    session.keepers.add(this);
+    session.events.on('lineOpened', (window) => void this.runWhenUp(this.ports.of(window)));
+    session.events.on('ending', () => session.finishBeforeExit(this.stop()));
+    const cables = cablesOf(session);
+    cables.waitsForDevices = true;
+    cables.onNotice = (terminal, text) => logger.info({ terminal }, text);
+  }
+
+  /** Loads take turns. Rejects if the file cannot be read. */
+  load(): Promise<LoadReport> {
+    const report = this.loading.then(() => this.readAndApply());
+    this.loading = report.catch(() => {});
+    return report;
+  }
+
+  private async readAndApply(): Promise<LoadReport> {
+    const { config, errors, warnings } = await readConfig(this.configPath, this.interpreter.table, this.session.env);
+    if (errors.length === 0) errors.push(...(await checkLogFolder(config)));
+    // At a restart, systemd's store holds our addresses for us.
+    if (errors.length === 0 && (this.config || !serviceManager.isPresent))
+      errors.push(...(await checkAddressesFree(config, this.servers.addresses)));
+    const report = { applied: errors.length === 0, errors, warnings, changes: new Map() };
+    if (report.applied && !this.session.isEnding) await this.apply(config, report);
+    return report;
+  }
+
+  private async apply(config: Config, report: LoadReport): Promise<void> {
+    const { session, ports } = this;
+    const before = this.config;
+    const servers = this.serversFor(config);
+    await this.servers.stopAllBut(servers);
+    const removed = ports.all.filter(({ name }) => !config.ports.has(name));
+    for (const { name } of removed) report.changes.set(name, 'removed');
+    const removals = removed.map((port) => ports.remove(port, 'taken out of the config'));
+
+    await this.runBody(config, before ?? new Config(), report);
+    // Opening a port may reset a board, which a start that is about to fail must not do.
+    if (session.isEnding || (!before && report.errors.length > 0)) return;
+    this.config = config;
+    for (const port of ports.all) ports.equip(port, config);
+    this.triggers.configure(ports.all, config.triggers);
+    this.rights.set(config.grants);
+    this.attendance.enforce();
+
+    const sweepTerminals = cablesOf(session).markForSweep();
+    for (const statement of config.terminals) await this.run(statement, report.errors);
+    await sweepTerminals();
+
+    await this.openLines(before, removals, report);
+    if (!session.isEnding) report.errors.push(...(await this.servers.start(servers)));
+  }
+
+  /** A device may pass from one port to another, so all that let go of one do so before any opens. */
+  private async openLines(before: Config | undefined, removals: Promise<void>[], report: LoadReport): Promise<void> {
+    const { all } = this.ports;
+    const added = all.filter(({ name }) => !before?.ports.has(name));
+    const moved = all.filter(({ name, spec }) => hasMoved(before?.ports.get(name), spec));
+    for (const { name } of moved) report.changes.set(name, 'changed');
+    const releases = moved.map((port) => this.retarget(port, report));
+    await this.settle([...removals, ...releases]);
+    await this.settle([
+      ...added.map((port) => port.start()),
+      ...moved.map((port, index) => releases[index]!.then(() => port.open())),
+      ...all.map((port) => port.logs?.reopen()),
+    ]);
+  }
+
+  private async runBody(config: Config, before: Config, report: LoadReport): Promise<void> {
+    const { session, pristine } = this;
+    Object.assign(session.settings, pristine.settings);
+    Object.assign(session.windowDefaults, pristine.windowDefaults);
+    Object.assign(session.displayDefaults, pristine.displayDefaults);
+    const opened = new Set(before.body.flatMap((item) => ('followers' in item ? [JSON.stringify(item.words)] : [])));
+    for (const item of config.body) {
+      try {
+        if ('target' in item) await this.setUpPort(item, report);
+        else if (!('followers' in item)) await this.run(item, report.errors);
+        else if (!opened.has(JSON.stringify(item.words))) await this.openWindow(item, report.errors);
+      } catch (error) {
+        report.errors.push(`${describePlace(item.place)}: ${session.explain(error)}`);
+      }
+    }
+    for (const display of session.displays) display.layOut();
+  }
+
+  private async setUpPort(spec: PortSpec, { changes, errors }: LoadReport): Promise<void> {
+    const known = this.ports.get(spec.name);
+    const port = known ?? this.ports.add(spec);
+    port.spec = spec;
+    if (!this.ports.resetSettings(port)) return;
+    changes.set(spec.name, known ? 'changed' : 'added');
+    for (const statement of spec.settings) await this.run(statement, errors, port.window);
+  }
+
+  private async openWindow(spec: WindowSpec, errors: string[]): Promise<void> {
+    const older = new Set(this.session.windows.all);
+    await this.run(spec, errors);
+    const window = this.session.windows.all.find((candidate) => !older.has(candidate));
+    if (window) for (const statement of spec.followers) await this.run(statement, errors, window);
+  }
+
+  private async retarget(port: Port, { errors }: LoadReport): Promise<void> {
+    await port.retarget(port.spec.target).catch((error) => {
+      errors.push(`${describePlace(port.spec.place)}: ${this.session.explain(error)}`);
+    });
+  }
+
+  private async runWhenUp(port: Port | undefined): Promise<void> {
+    if (!port) return;
+    const errors: string[] = [];
+    for (const statement of port.spec.whenUp) await this.run(statement, errors, port.window, this.rights.steward);
+    for (const error of errors) port.tell(error);
+  }
+
+  private async run({ words, place }: Statement, errors: string[], pinned?: Window, user = this.session.owner) {
+    const { interpreter, session } = this;
+    const warn = (text: string) => void errors.push(`${describePlace(place)}: ${text}`);
+    const caller = {
+      ...interpreter.callerFor({ user }, 'file'),
+      source: place,
+      cwd: dirname(place.path),
+      pinned,
+      warn,
+    };
+    try {
+      await interpreter.run(caller, words);
+    } catch (error) {
+      warn(session.explain(error));
+    }
+  }
+
+  private serversFor({ listens, metrics }: Config): WantedServer[] {
+    const { ports } = this;
+    const servers: WantedServer[] = listens.map(({ portName, listener, place }) => ({
+      key: JSON.stringify([portName, listener]),
+      address: listener,
+      place,
+      start: () => startListener(ports.get(portName)!, listener),
+    }));
+    if (!metrics) return servers;
+    const start = () => serveMetrics(metrics.address, () => statusOf(ports.all));
+    return [...servers, { ...metrics, key: JSON.stringify(metrics.address), start }];
+  }
+
+  private async settle(work: readonly (Promise<void> | undefined)[]): Promise<void> {
+    const all = Promise.all(work).catch((error) => this.logger.error({ err: error }, 'a port failed'));
+    await Promise.race([all, sleep(SETTLE_MS, undefined, { ref: false })]);
+  }
+
+  /** Listeners go first, so that what their clients borrowed is given back before the lines close. */
+  private async stop(): Promise<void> {
+    const stopped = this.servers.stopAllBut([]);
+    await Promise.all([stopped, ...this.ports.all.map((port) => port.close('the daemon stops'))]);
+  }
+}
+
+function hasMoved(before: PortSpec | undefined, now: PortSpec): boolean {
+  return before !== undefined && !isDeepStrictEqual(before.target, now.target);
+}

@@ -1,0 +1,188 @@
+// The commands that only an appliance's config may hold. Each adds to a Config, and none acts by itself.
+
+import { dirname, resolve } from 'node:path';
+import type { Arguments } from '../../commands/arguments.ts';
+import { type Command, command } from '../../commands/command.ts';
+import { MAX_COLS, MAX_ROWS } from '../../emulator/emulator.ts';
+import { parseFlags } from '../../lines/settings.ts';
+import { describeTarget, parseTarget, resolveTarget, type Target } from '../../lines/target.ts';
+import type { Rotation } from '../../os/append-file.ts';
+import { UserError } from '../../os/errors.ts';
+import { findProgram } from '../../os/files.ts';
+import { DEFAULT_SIZE } from '../../session/session.ts';
+import { LISTEN_USAGE, parseAddress, parseListener } from '../listeners/index.ts';
+import { checkName, compilePattern, parsePatterns } from '../patterns.ts';
+import { parseSteps } from '../sequence.ts';
+import { type Config, DEFAULT_ROTATION, describePlace, type Place, type Placed, type PortSpec } from './model.ts';
+
+const DEFAULT_TRIGGER_SECONDS = 10;
+const MIN_LOG_BYTES = 1024;
+const MAX_KEPT_LOGS = 1000;
+const MAX_PORTS = 1000;
+const UNITS: Record<string, number> = { '': 1, k: 1024, m: 1024 ** 2, g: 1024 ** 3 };
+
+export interface Directive extends Command {
+  declare(config: Config, parsed: unknown, place: Place): void;
+}
+
+function directive<Parsed>(declaration: {
+  name: string;
+  usage: string;
+  summary: string;
+  parse(args: Arguments): Parsed;
+  declare(config: Config, parsed: Parsed, place: Place): void;
+}): Directive {
+  const run = () => {
+    throw new UserError(`${declaration.name} needs a line of its own in the config; then run: ttyplexctl reload`);
+  };
+  return { ...command({ ...declaration, needs: 'session', right: 'admin', run }), declare: declaration.declare };
+}
+
+function refuseRepeat(what: string, earlier: Placed | undefined): void {
+  if (earlier) throw new UserError(`${what} already, at ${describePlace(earlier.place)}`);
+}
+
+/** A device may well be absent, so a path is one unless it leads to a program or is followed by what are no flags. */
+function targetOf(words: string[], folder: string): Target {
+  const target = parseTarget(words);
+  const [first = '', ...rest] = words;
+  if (target.kind !== 'program' || !first.includes('/')) return target;
+  if (findProgram(first, undefined, folder)) return { kind: 'program', command: [resolve(folder, first), ...rest] };
+  if (rest.length === 0 || /^(\d|cs[5-8])/.test(rest[0]!))
+    return { kind: 'serial', path: resolve(folder, first), flags: parseFlags(rest) };
+  return resolveTarget(target, folder);
+}
+
+function declarePort(config: Config, { name, words }: { name: string; words: string[] }, place: Place): void {
+  const target = targetOf(words, dirname(resolve(place.path)));
+  const device = target.kind === 'program' ? words[0]! : describeTarget(target);
+  const spec: PortSpec = { name, target, device, size: DEFAULT_SIZE, settings: [], whenUp: [], place };
+  config.current = spec;
+  refuseRepeat(`'${name}' is a port`, config.ports.get(name));
+  if (config.ports.size >= MAX_PORTS) throw new UserError(`one daemon holds ${MAX_PORTS} ports at most`);
+  if (target.kind === 'serial') {
+    const holder = [...config.ports.values()].find((other) => other.device === device);
+    refuseRepeat(`${device} belongs to '${holder?.name}'`, holder);
+  }
+  config.ports.set(name, spec);
+  config.body.push(spec);
+}
+
+function parseRotation(args: Arguments): Rotation | undefined {
+  if (args.flag('off')) return undefined;
+  const word = args.word('a size such as 10M');
+  const [, amount, unit = ''] = /^(\d+)([kmg]?)b?$/.exec(word.toLowerCase()) ?? [];
+  const maxBytes = Number(amount) * UNITS[unit]!;
+  if (!(maxBytes >= MIN_LOG_BYTES)) throw new UserError(`expected a size from 1K up, such as 10M, not '${word}'`);
+  const keep = args.optional(() => args.integer('a number of older files', 1, MAX_KEPT_LOGS));
+  return { maxBytes, keep: keep ?? DEFAULT_ROTATION.keep };
+}
+
+function parseTrigger(args: Arguments) {
+  const options = { flags: '', everySeconds: DEFAULT_TRIGGER_SECONDS };
+  while (args.peek()?.startsWith('-')) {
+    if (args.choice(['-i', '-every']) === '-i') options.flags = 'i';
+    else options.everySeconds = args.seconds();
+  }
+  const ports = parsePatterns(args.word('a port name'));
+  const pattern = { source: args.word('a pattern'), flags: options.flags };
+  if (/[\x00-\x08\x0a-\x1f]/.test(pattern.source))
+    throw new UserError('the pattern holds a control, which no line of text does; put single quotes around ^ and \\');
+  if (compilePattern(pattern.source, pattern.flags).test('')) throw new UserError('the pattern matches an empty line');
+  return { ports, pattern, everySeconds: options.everySeconds, command: [args.word('a command'), ...args.rest()] };
+}
+
+export const DIRECTIVES: readonly Directive[] = [
+  directive({
+    name: 'port',
+    usage: 'NAME DEVICE [FLAGS] | NAME //TYPE ... | NAME COMMAND [ARG...]',
+    summary:
+      'Declares a port: a window that is held open, and opened again when lost. Window commands after it apply to it.',
+    parse(args) {
+      const name = checkName(args.word('a name'));
+      const words = [args.word('a device, a peer or a command'), ...args.rest()];
+      parseTarget(words);
+      return { name, words };
+    },
+    declare: declarePort,
+  }),
+  directive({
+    name: 'portsize',
+    usage: 'COLUMNS ROWS',
+    summary: 'Sets the size of the port above, in place of 80 by 24.',
+    parse: (args) => ({ cols: args.integer('columns', 2, MAX_COLS), rows: args.integer('rows', 2, MAX_ROWS) }),
+    declare({ current }, size) {
+      if (!current || !('target' in current)) throw new UserError('needs a port line above it');
+      current.size = size;
+    },
+  }),
+  directive({
+    name: 'logdir',
+    usage: 'FOLDER',
+    summary: 'Logs every port to NAME.raw, byte for byte, and to NAME.log, readable.',
+    parse: (args) => args.word('a folder'),
+    declare(config, folder, place) {
+      refuseRepeat('the folder is named', config.logs);
+      if (folder === '') throw new UserError('the name of the folder is empty');
+      config.logs = { folder: resolve(dirname(place.path), folder), place };
+    },
+  }),
+  directive({
+    name: 'logsize',
+    usage: 'SIZE [KEEP] | off',
+    summary: "Rotates a port's log at SIZE (10M) and keeps KEEP (4) older files. `off` leaves rotation to logrotate.",
+    parse: parseRotation,
+    declare(config, rotation) {
+      config.rotation = rotation;
+    },
+  }),
+  directive({
+    name: 'allow',
+    usage: 'USER|@GROUP[,...] read|write PORT... | USER|@GROUP[,...] admin',
+    summary:
+      "Grants the use of ports, where `*` matches anything. `admin` grants all that the daemon's own user may do.",
+    parse(args) {
+      const who = args.word('a user or a @group').split(',');
+      if (who.some((name) => /^@?$/.test(name))) throw new UserError('a user or group name is empty');
+      const level = args.choice(['read', 'write', 'admin']);
+      const words = level === 'admin' ? ['*'] : [args.word('a port name, or * for all'), ...args.rest()];
+      return { who, level, ports: words.flatMap(parsePatterns) };
+    },
+    declare: (config, grant, place) => void config.grants.push({ ...grant, place }),
+  }),
+  directive({
+    name: 'listen',
+    usage: `NAME ${LISTEN_USAGE}`,
+    summary: 'Serves a port over TCP, with no authentication.',
+    parse: (args) => ({ portName: checkName(args.word('a port name')), listener: parseListener(args) }),
+    declare: (config, listen, place) => void config.listens.push({ ...listen, place }),
+  }),
+  directive({
+    name: 'sequence',
+    usage: 'PORT NAME STEP...',
+    summary: 'Names a timed run of steps such as `dtr=off,rts=on`, `break=on` and `100ms`, for `ttyplexctl sequence`.',
+    parse: (args) => ({
+      ports: parsePatterns(args.word('a port name')),
+      name: checkName(args.word('a name for the sequence')),
+      steps: parseSteps(args.rest()),
+    }),
+    declare: (config, sequence, place) => void config.sequences.push({ ...sequence, place }),
+  }),
+  directive({
+    name: 'trigger',
+    usage: '[-i] [-every SECONDS] PORT REGEX COMMAND [ARG...]',
+    summary: `Runs a command when a line matches, at most every SECONDS (${DEFAULT_TRIGGER_SECONDS}). The text is in its environment.`,
+    parse: parseTrigger,
+    declare: (config, trigger, place) => void config.triggers.push({ ...trigger, place }),
+  }),
+  directive({
+    name: 'metrics',
+    usage: '[ADDR:]PORT',
+    summary: 'Serves Prometheus figures at /metrics, on loopback unless an address is named.',
+    parse: (args) => parseAddress(args.word('a TCP port')),
+    declare(config, address, place) {
+      refuseRepeat('metrics are served', config.metrics);
+      config.metrics = { address, place };
+    },
+  }),
+];

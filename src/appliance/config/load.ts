@@ -1,0 +1,171 @@
+// Reads a config file into a Config, and finds all that is wrong with it, without acting on any of it.
+
+import { dirname, resolve } from 'node:path';
+import type { Command } from '../../commands/command.ts';
+import { splitWords, type Variables } from '../../commands/language.ts';
+import type { CommandTable } from '../../commands/table.ts';
+import type { Address } from '../../lines/network/address.ts';
+import { addon } from '../../os/addon.ts';
+import { describeError, UserError } from '../../os/errors.ts';
+import { findProgram, readLines } from '../../os/files.ts';
+import type { Environment } from '../../os/pty.ts';
+import { printable } from '../../os/text.ts';
+import { isPattern, matchesPattern } from '../patterns.ts';
+import type { Directive } from './directives.ts';
+import { Config, describePlace, type Place, type Placed, type Statement } from './model.ts';
+
+const MAX_SOURCE_DEPTH = 10;
+/** A break resets boards and halts machines, and the others would end what the config sets up. */
+const REFUSED = new Set(['break', 'pow_break', 'runsequence', 'kill', 'quit', 'sessionname']);
+const ANY_HOST = ['0.0.0.0', '::'];
+
+export interface Reading {
+  config: Config;
+  /** Each as `FILE:LINE: cause`. */
+  errors: string[];
+  /** What may be right on another machine, or once the name service is up. */
+  warnings: string[];
+}
+
+/** Rejects only if the file itself cannot be read. */
+export async function readConfig(path: string, table: CommandTable, env: Environment): Promise<Reading> {
+  const reader = new ConfigReader(table, env);
+  await reader.readFile(path, []);
+  reader.checkReferences();
+  reader.checkAddresses();
+  reader.checkAccountsAndPrograms();
+  return reader;
+}
+
+export function isDirective(command: Command | undefined): command is Directive {
+  return command !== undefined && 'declare' in command;
+}
+
+export function overlap(a: Address, b: Address): boolean {
+  return a.port === b.port && (a.host === b.host || ANY_HOST.includes(a.host) || ANY_HOST.includes(b.host));
+}
+
+export function addressesOf({ listens, metrics }: Config): (Placed & { address: Address })[] {
+  return [...listens.map(({ listener, place }) => ({ address: listener, place })), ...(metrics ? [metrics] : [])];
+}
+
+class ConfigReader implements Reading {
+  readonly config = new Config();
+  readonly errors: string[] = [];
+  readonly warnings: string[] = [];
+  private readonly variables: Variables;
+  /** The names on `port` lines, bad ones too, so that one mistake makes one error. */
+  private readonly portNames = new Set<string>();
+
+  constructor(
+    private readonly table: CommandTable,
+    private readonly env: Environment,
+  ) {
+    this.variables = {
+      variable: (name) => (Object.hasOwn(env, name) ? env[name] : undefined),
+      capability: () => undefined,
+    };
+  }
+
+  async readFile(path: string, outer: string[]): Promise<void> {
+    for (const [index, text] of (await readLines(path)).entries()) {
+      const place = { path, line: index + 1 };
+      try {
+        const included = this.readLine(text, place);
+        if (included === undefined) continue;
+        const files = [...outer, resolve(path)];
+        if (files.includes(included)) throw new UserError(`source: ${included} includes itself`);
+        if (outer.length >= MAX_SOURCE_DEPTH) throw new UserError(`source: files are nested too deeply`);
+        await this.readFile(included, files);
+      } catch (error) {
+        this.report(this.errors, place, describeError(error));
+      }
+    }
+  }
+
+  /** A name must be a port's. A pattern may match nothing yet. */
+  checkReferences(): void {
+    const { grants, triggers, sequences, listens } = this.config;
+    const names = [...this.portNames];
+    const references = [
+      ...grants.filter(({ level }) => level !== 'admin'),
+      ...triggers,
+      ...sequences,
+      ...listens.map(({ portName, place }) => ({ ports: [portName], place })),
+    ];
+    for (const { ports, place } of references) {
+      for (const pattern of ports) {
+        if (pattern === '*' || names.some((name) => matchesPattern(pattern, name))) continue;
+        if (isPattern(pattern)) this.report(this.warnings, place, `'${pattern}' matches no port`);
+        else this.report(this.errors, place, `there is no port '${pattern}'`);
+      }
+    }
+  }
+
+  checkAddresses(): void {
+    const all = addressesOf(this.config);
+    for (const [index, { address, place }] of all.entries()) {
+      const earlier = all.slice(0, index).find((other) => overlap(other.address, address));
+      if (earlier)
+        this.report(this.errors, place, `TCP port ${address.port} is taken at ${describePlace(earlier.place)}`);
+    }
+  }
+
+  checkAccountsAndPrograms(): void {
+    const { grants, triggers, ports } = this.config;
+    for (const { who, place } of grants) {
+      for (const name of who) {
+        const isGroup = name.startsWith('@');
+        const exists = isGroup ? addon.findGroup(name.slice(1)) : /^\d+$/.test(name) || addon.findAccount(name);
+        if (!exists) this.report(this.warnings, place, `there is no ${isGroup ? 'group' : 'user'} '${name}'`);
+      }
+    }
+    const commands = [...ports.values()].flatMap(({ target, place }) =>
+      target.kind === 'program' ? [{ command: target.command, place }] : [],
+    );
+    for (const { command, place } of [...commands, ...triggers]) {
+      const program = command[0]!.replace(/^-/, '');
+      if (!findProgram(program, this.env.PATH, dirname(place.path)))
+        this.report(this.warnings, place, `there is no program '${program}'`);
+    }
+  }
+
+  /** Returns the path that a `source` line names. */
+  private readLine(text: string, place: Place): string | undefined {
+    const words = splitWords(text, this.variables);
+    if (words.length === 0) return undefined;
+    if (words[0] === 'port') this.portNames.add(words[1] ?? '');
+    const { command, parsed } = this.table.parse(words, this.variables);
+    if (command.name === 'source') return resolve(dirname(place.path), words.at(-1)!);
+    try {
+      if (isDirective(command)) command.declare(this.config, parsed, place);
+      else this.addStatement(command, { name: command.name, words, place });
+    } catch (error) {
+      throw error instanceof UserError ? new UserError(`${command.name}: ${error.message}`) : error;
+    }
+    if (command.name === 'port') this.portNames.add(this.config.current!.name);
+    return undefined;
+  }
+
+  private addStatement({ name, needs, right }: Command, statement: Statement): void {
+    const { config } = this;
+    const { current } = config;
+    const actsOnLine = right === 'write' || name === 'exec';
+    if (REFUSED.has(name)) throw new UserError('has no place in a config, which is run again at each start and reload');
+    if (needs.includes('display')) throw new UserError('needs a display, and a config has none');
+
+    if (name === 'terminal') config.terminals.push(statement);
+    else if (name === 'screen') {
+      config.current = { ...statement, followers: [] };
+      config.body.push(config.current);
+    } else if (needs === 'session' && !actsOnLine) config.body.push(statement);
+    else if (!current) {
+      if (this.portNames.size === 0) throw new UserError('needs a port line above it');
+    } else if ('followers' in current) current.followers.push(statement);
+    else (actsOnLine ? current.whenUp : current.settings).push(statement);
+  }
+
+  private report(list: string[], place: Place, cause: string): void {
+    list.push(printable(`${describePlace(place)}: ${cause}`));
+  }
+}

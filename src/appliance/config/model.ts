@@ -1,0 +1,90 @@
+// What a config file says, as plain data. Reading it changes nothing, and a reload compares it with the last one.
+
+import type { Address } from '../../lines/network/address.ts';
+import type { Target } from '../../lines/target.ts';
+import type { Rotation } from '../../os/append-file.ts';
+import type { Size } from '../../os/termios.ts';
+import type { Action } from '../../session/bindings.ts';
+import type { ListenerSpec } from '../listeners/index.ts';
+import type { Step } from '../sequence.ts';
+
+export const DEFAULT_CONFIG = '/etc/ttyplex/ttyplexd.conf';
+export const DEFAULT_ROTATION: Rotation = { maxBytes: 10 * 1024 * 1024, keep: 4 };
+
+export interface Place {
+  path: string;
+  line: number;
+}
+
+export interface Placed {
+  place: Place;
+}
+
+export function describePlace({ path, line }: Place): string {
+  return `${path}:${line}`;
+}
+
+/** An ordinary command. */
+export interface Statement extends Placed {
+  name: string;
+  words: Action;
+}
+
+export interface PortSpec extends Placed {
+  name: string;
+  target: Target;
+  /** For listings: a device's path, a peer's address or a command's program, without arguments that may be secret. */
+  device: string;
+  size: Size;
+  /** The window commands that follow it: those that set something, and those that act on the line each time it opens. */
+  settings: Statement[];
+  whenUp: Statement[];
+}
+
+/** A `screen` line, with the window commands that follow it. */
+export interface WindowSpec extends Statement {
+  followers: Statement[];
+}
+
+export type Level = 'read' | 'write' | 'admin';
+
+export interface Grant extends Placed {
+  /** User names, and group names after an `@`. */
+  who: string[];
+  level: Level;
+  ports: string[];
+}
+
+export interface TriggerSpec extends Placed {
+  ports: string[];
+  pattern: { source: string; flags: string };
+  everySeconds: number;
+  command: string[];
+}
+
+export interface SequenceSpec extends Placed {
+  ports: string[];
+  name: string;
+  steps: Step[];
+}
+
+export interface ListenSpec extends Placed {
+  portName: string;
+  listener: ListenerSpec;
+}
+
+export class Config {
+  readonly ports = new Map<string, PortSpec>();
+  /** In the order of the file, so that a default such as `defscrollback` applies to the ports after it. */
+  readonly body: (PortSpec | WindowSpec | Statement)[] = [];
+  readonly terminals: Statement[] = [];
+  readonly grants: Grant[] = [];
+  readonly triggers: TriggerSpec[] = [];
+  readonly sequences: SequenceSpec[] = [];
+  readonly listens: ListenSpec[] = [];
+  logs: (Placed & { folder: string }) | undefined;
+  rotation: Rotation | undefined = DEFAULT_ROTATION;
+  metrics: (Placed & { address: Address }) | undefined;
+  /** What window commands apply to. */
+  current: PortSpec | WindowSpec | undefined;
+}

@@ -1,0 +1,43 @@
+// The list of ports from which a user picks one.
+
+import type { Display } from '../session/display.ts';
+import { ListView } from '../ui/list-view.ts';
+import type { Appliance } from './appliance.ts';
+import type { Port } from './port.ts';
+
+const FOOTER = 'Return attaches, s spies, / searches, q leaves';
+
+export function showMenu({ ports, session, attendance }: Appliance, display: Display): void {
+  const visible = () => ports.all.filter(({ window }) => session.access.maySee(display.user, window));
+  const nameWidth = Math.max(8, ...visible().map(({ name }) => name.length));
+  const columns = (name: string, state: string, writer: string) =>
+    ` ${name.padEnd(nameWidth)}  ${state.padEnd(5)}  ${writer}`;
+
+  const menu = new ListView<Port>(
+    display.focus,
+    {
+      items: visible,
+      footer: FOOTER,
+      searchText: ({ name }) => name,
+      drawHeading([first]) {
+        first!.write(0, columns('PORT', 'STATE', 'WRITER'));
+        return 1;
+      },
+      drawItem({ name, window, seat }, row, style) {
+        row.write(0, columns(name, window.line ? 'up' : 'down', seat.writer?.name ?? '').padEnd(row.width), style);
+      },
+      key(character, port) {
+        if (port && '\r\n s'.includes(character)) {
+          menu.close();
+          attendance.setSpying(display, character === 's');
+          display.show(port.window);
+        } else if ('q\x1b\x03\x07'.includes(character)) {
+          menu.close();
+          if (!display.window) display.run(['detach'], 'key');
+        }
+      },
+    },
+    ports.of(display.window),
+  );
+  display.focus.open(menu);
+}

@@ -1,0 +1,24 @@
+// Shell completion: yargs's own for commands and options, and the daemon's answer for ports and sequences.
+
+import { defaultName, requestPorts } from './daemon.ts';
+
+const TAKE_A_PORT = ['console', 'log', 'screen', 'send', 'expect', 'break', 'set', 'dtr', 'rts', 'sequence'];
+
+/** Undefined leaves the choice to yargs. `words` are those before the one being typed. */
+async function choicesAfter(name: string, [command = '', port, ...rest]: string[]): Promise<string[] | undefined> {
+  if (!TAKE_A_PORT.includes(command) || rest.length > 0) return undefined;
+  if (port !== undefined && (command === 'dtr' || command === 'rts')) return ['on', 'off', 'pulse'];
+  const ports = await requestPorts(name).catch(() => []);
+  if (port === undefined) return ports.map((status) => status.name);
+  return command === 'sequence' ? ports.find((status) => status.name === port)?.sequences : undefined;
+}
+
+/** yargs cannot wait for an answer inside a subcommand, so the shell's question is looked at before it sees it. */
+export async function completeFromDaemon(args: readonly string[]): Promise<string[] | undefined> {
+  const [option, , ...words] = args;
+  const current = words.pop() ?? '';
+  if (option !== '--get-yargs-completions' || current.startsWith('-')) return undefined;
+  const name = words.includes('--name') ? words.splice(words.indexOf('--name'), 2)[1] : undefined;
+  const positionals = words.filter((word) => !word.startsWith('-'));
+  return choicesAfter(name ?? defaultName(), positionals);
+}

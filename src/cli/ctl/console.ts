@@ -1,0 +1,30 @@
+// `console`, and `login`, which is what sshd runs for a console user.
+
+import { isatty } from 'node:tty';
+import { checkName } from '../../appliance/patterns.ts';
+import type { ConsoleRequest } from '../../daemon/appliance/protocol.ts';
+import { UserError } from '../../os/errors.ts';
+import { attach } from '../attach.ts';
+import { describeTerminal } from '../own-terminal.ts';
+import { Exit } from './command-line.ts';
+import { connectTo } from './daemon.ts';
+import { listPorts } from './listings.ts';
+
+export async function attachConsole(
+  name: string,
+  wish: Pick<ConsoleRequest, 'port' | 'spy' | 'force'>,
+): Promise<number> {
+  const connection = await connectTo(name);
+  const { port, spy, force } = wish;
+  return attach<ConsoleRequest>(connection, { type: 'console', terminal: describeTerminal(), port, spy, force });
+}
+
+/** What the ssh client sent is taken as one port's name, and is never split, expanded or run. */
+export async function login(name: string): Promise<number> {
+  const sent = process.env.SSH_ORIGINAL_COMMAND?.trim();
+  const port = sent ? checkName(sent.slice(0, 100)) : undefined;
+  if (isatty(0)) return attachConsole(name, { port });
+  if (port) throw new UserError(`a console needs a terminal: use ssh -t USER@HOST ${port}`);
+  await listPorts(name, false);
+  return Exit.Done;
+}

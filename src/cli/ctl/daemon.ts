@@ -1,0 +1,57 @@
+// Finds the appliance, and asks it things.
+
+import type { PortStatus } from '../../appliance/status.ts';
+import { applianceFolders } from '../../daemon/appliance/folders.ts';
+import { type ApplianceRequest, DEFAULT_NAME } from '../../daemon/appliance/protocol.ts';
+import { checkFolder, listSockets } from '../../daemon/socket-folder.ts';
+import { UserError } from '../../os/errors.ts';
+import { ask, conclude, connect, type DaemonConnection } from '../client.ts';
+import { Exit } from './command-line.ts';
+
+/** A failure with an exit status of its own. */
+export class ExitError extends UserError {
+  constructor(
+    message: string,
+    readonly status: Exit,
+  ) {
+    super(message);
+  }
+}
+
+export function defaultName(): string {
+  return process.env.TTYPLEX_NAME || DEFAULT_NAME;
+}
+
+export async function connectTo(name: string): Promise<DaemonConnection> {
+  const folders = applianceFolders(process.env);
+  checkFolder(folders[0]!);
+  for (const socket of folders.flatMap(listSockets)) {
+    if (socket.name !== name && socket.id !== name) continue;
+    const connection = await connect(socket.path).catch(() => undefined);
+    if (connection) return connection;
+  }
+  throw new ExitError(`no ttyplexd named '${name}' is running (looked in ${folders.join(' and ')})`, Exit.NotRunning);
+}
+
+/** Rejects with the daemon's words if the request fails. */
+export async function request(
+  name: string,
+  message: ApplianceRequest,
+  onBytes?: (bytes: Buffer) => void,
+): Promise<void> {
+  const connection = await connectTo(name);
+  if (onBytes) connection.onBytes = onBytes;
+  const done = await ask(connection, message);
+  if (done.status !== 0) throw new UserError(done.message?.replace(/^ttyplex: /, ''));
+  conclude(done);
+}
+
+export async function requestText(name: string, message: ApplianceRequest): Promise<string> {
+  const chunks: Buffer[] = [];
+  await request(name, message, (bytes) => chunks.push(Buffer.from(bytes)));
+  return Buffer.concat(chunks).toString();
+}
+
+export async function requestPorts(name: string): Promise<PortStatus[]> {
+  return JSON.parse(await requestText(name, { type: 'ports' }));
+}

@@ -1,0 +1,57 @@
+// Reads the values that ttyplexctl's options take.
+
+import { UserError } from '../../os/errors.ts';
+import { bytesOfText, printable, rawByte } from '../../os/text.ts';
+
+const ESCAPED: Record<string, string | undefined> = {
+  a: '\x07',
+  b: '\b',
+  e: '\x1b',
+  f: '\f',
+  n: '\n',
+  r: '\r',
+  t: '\t',
+  '\\': '\\',
+};
+const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
+const MAX_SECONDS = 2_000_000;
+
+/** C's backslash escapes and nothing else, so that `$` and `^` in a password stay as they are. */
+export function bytesOfEscaped(text: string): Buffer {
+  const unescaped = text.replace(
+    /\\(?:x([\da-fA-F]{2})|([0-3][0-7]{2}|[0-7]{1,2})|(.?))/gs,
+    (written, hex, octal, letter) => {
+      if (hex || octal) return rawByte(hex ? Number.parseInt(hex, 16) : Number.parseInt(octal, 8));
+      const character = ESCAPED[letter];
+      if (character !== undefined) return character;
+      throw new UserError(
+        `unknown escape '${printable(written)}' (use \\r \\n \\t \\e \\a \\b \\f \\xHH \\OOO, or \\\\ for a backslash)`,
+      );
+    },
+  );
+  return bytesOfText(unescaped);
+}
+
+/** An age such as `90s` or `1h30m`, a time of today, or a date. Without a zone, a time is local. */
+export function parseSince(word: string, now = new Date()): number {
+  const ages = word.replace(/^-| ago$/g, '');
+  if (/^(\d+[smhdw])+$/.test(ages)) {
+    const ageMs = [...ages.matchAll(/(\d+)(.)/g)].reduce(
+      (sum, [, count, unit]) => sum + Number(count) * UNIT_MS[unit!]!,
+      0,
+    );
+    return Math.max(0, now.getTime() - ageMs);
+  }
+  const [, hours, minutes, seconds = 0] = /^([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?$/.exec(word) ?? [];
+  if (hours) return new Date(now).setHours(Number(hours), Number(minutes), Number(seconds), 0);
+  const [, date, time = '00:00'] = /^(\d{4}-\d\d-\d\d)(?:[T ](.+))?$/.exec(word) ?? [];
+  const parsed = Date.parse(`${date}T${time}`);
+  if (date && !Number.isNaN(parsed)) return parsed;
+  throw new UserError(`'${printable(word)}' is no time: write 10m, 2h, 14:30, 2031-03-09 or 2031-03-09T14:30:00Z`);
+}
+
+export function parseSeconds(word: string): number {
+  const seconds = /^(\d+\.?\d*|\.\d+)$/.test(word) ? Number(word) : Number.NaN;
+  if (seconds <= MAX_SECONDS) return seconds;
+  throw new UserError(`'${printable(word)}' is no time in seconds (0 to ${MAX_SECONDS})`);
+}

@@ -1,0 +1,100 @@
+// Runs a real ttyplexd in a sandbox.
+
+import { createServer } from 'node:net';
+import { expect, vi } from 'vitest';
+import { ask, connect } from '../../src/cli/client.ts';
+
+/** A TCP port on loopback that was free a moment ago. */
+export async function freePort() {
+  const server = createServer();
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  const { port } = server.address();
+  await new Promise((resolve) => server.close(resolve));
+  return port;
+}
+
+export class TestAppliance {
+  constructor(box, daemon) {
+    this.box = box;
+    this.daemon = daemon;
+  }
+
+  /** Runs ttyplexctl to its end, and resolves with its status and output. */
+  ctl(...args) {
+    return this.box.spawn(['ttyplexctl', ...args]).finished;
+  }
+
+  /** Asks over the socket, which is much cheaper than starting ttyplexctl. */
+  async request(message) {
+    const connection = await connect(`${this.box.env.SCREENDIR}/ttyplex/${this.daemon.pid}.console`);
+    const chunks = [];
+    let stderr = '';
+    connection.onBytes = (bytes) => chunks.push(Buffer.from(bytes));
+    const done = await ask(connection, message, ({ type, text }) => {
+      if (type === 'stderr') stderr += `${text}\n`;
+    });
+    return { ...done, stderr, output: Buffer.concat(chunks).toString() };
+  }
+
+  async ports() {
+    return JSON.parse((await this.request({ type: 'ports' })).output);
+  }
+
+  async port(name) {
+    return (await this.ports()).find((port) => port.name === name);
+  }
+
+  /** Waits until a port's status has these fields. */
+  async reaches(name, fields) {
+    await expect.poll(() => this.port(name)).toMatchObject(fields);
+  }
+
+  async screen(port) {
+    return (await this.request({ type: 'screen', port, history: true })).output;
+  }
+
+  send(port, text) {
+    return this.request({ type: 'send', port, base64: Buffer.from(text).toString('base64') });
+  }
+
+  reload(config) {
+    this.box.write('ttyplexd.conf', config);
+    return this.request({ type: 'reload' });
+  }
+
+  console(...args) {
+    return this.box.terminal(['ttyplexctl', 'console', ...args]);
+  }
+
+  /** The logs are expected under `logdir logs`. */
+  log(name) {
+    return this.box.read(`logs/${name}.log`);
+  }
+
+  raw(name) {
+    return this.box.read(`logs/${name}.raw`, 'latin1');
+  }
+
+  async logs(name, expected) {
+    await expect.poll(() => this.log(name)).toMatch(expected);
+  }
+
+  async stop() {
+    this.daemon.kill('SIGTERM');
+    expect((await this.daemon.finished).status).toBe(0);
+  }
+}
+
+/** Resolves once the daemon is ready. Relative paths in the config start in the sandbox. `wrap` changes the argv. */
+export async function startAppliance(box, config, { wrap = (argv) => argv, ...options } = {}) {
+  box.env.TTYPLEX_SYSTEMDIR ??= box.path('system');
+  const daemon = box.spawn(wrap(['ttyplexd', '--config', box.write('ttyplexd.conf', config)]), options);
+  await vi.waitUntil(() => daemon.out.includes('"msg":"ready"') || daemon.exitCode !== null, {
+    timeout: 60_000,
+    interval: 10,
+  });
+  if (daemon.exitCode !== null) throw new Error(`ttyplexd did not start: ${(await daemon.finished).stderr}`);
+  const appliance = new TestAppliance(box, daemon);
+  for (const method of ['ctl', 'ports', 'log', 'raw']) appliance[method] = appliance[method].bind(appliance);
+  return appliance;
+}
