@@ -1,6 +1,6 @@
 // Finds running sessions, and asks each how it is.
 
-import { lstatSync } from 'node:fs';
+import { existsSync, lstatSync } from 'node:fs';
 import type { SessionStatus } from '../daemon/protocol.ts';
 import {
   checkFolder,
@@ -39,9 +39,15 @@ export async function searchFor(wanted = '', withSystem = wanted !== ''): Promis
   const [, owner, match = ''] = /^(?:([^/]*)\/)?(.*)$/s.exec(wanted)!;
   const uid = owner ? await uidOf(owner) : process.getuid!();
   const isOwn = uid === process.getuid!();
-  const folder = isOwn ? folderOf(env) : sharedFolderOf(env, uid);
+  const folder = isOwn ? folderOf(env) : foreignFolder(uid);
   checkFolder(folder, uid);
   return { folder, match, systemFolder: withSystem && !owner ? systemFolder(env) : undefined };
+}
+
+/** This user's $SCREENDIR counts only if the owner uses it too. */
+function foreignFolder(uid: number): string {
+  const folder = sharedFolderOf(process.env, uid);
+  return existsSync(folder) && lstatSync(folder).uid === uid ? folder : sharedFolderOf({}, uid);
 }
 
 async function uidOf(name: string): Promise<number> {

@@ -13,7 +13,7 @@ import { ListeningSocket } from './listening-socket.ts';
 import { Lobby } from './lobby.ts';
 import { PROTOCOL_VERSION } from './protocol.ts';
 import type { RequestHandler } from './requests.ts';
-import { createFolder } from './socket-folder.ts';
+import { createFolder, firstClosedFolder } from './socket-folder.ts';
 
 /** Displays and running commands together, so that one user cannot take every descriptor. */
 export const MAX_CLIENTS_PER_USER = 512;
@@ -71,9 +71,11 @@ export class Server {
     sharingOf(this.interpreter.session).publish = async (on) => {
       if (shared) this.stopListening(shared);
       shared = undefined;
-      if (!on) return;
+      if (!on) return undefined;
       createFolder(folder, 0o755);
       shared = await this.listen(folder);
+      const closed = firstClosedFolder(folder);
+      return closed && `Multiuser mode enabled, but other users cannot get into ${closed}; run: chmod o+x ${closed}`;
     };
   }
 

@@ -1,7 +1,7 @@
 // Where sessions keep their sockets, each named PID.NAME. A user's own folder is closed to everyone else. A multiuser
 // session has a second socket in a folder beside it that all may read.
 
-import { chmodSync, closeSync, constants, lstatSync, mkdirSync, openSync, readdirSync } from 'node:fs';
+import { chmodSync, closeSync, constants, lstatSync, mkdirSync, openSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { errorCode, failedTo, UserError } from '../os/errors.ts';
 
@@ -59,6 +59,13 @@ export function createFolder(folder: string, mode = 0o700): void {
     if (errorCode(error) !== 'EEXIST') failedTo(`create ${folder}`)(error);
   }
   checkFolder(folder);
+}
+
+/** The nearest folder above `path` that only its owner can pass through. */
+export function firstClosedFolder(path: string): string | undefined {
+  const parent = dirname(path);
+  if (parent === path) return undefined;
+  return statSync(parent).mode & 0o011 ? firstClosedFolder(parent) : parent;
 }
 
 export function listSockets(folder: string): SocketFile[] {

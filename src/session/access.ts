@@ -36,11 +36,27 @@ export interface Access {
   refuseWrite(actor: Actor, window: Window): string | undefined;
 }
 
+/** The policy that a session starts with. */
+export class OwnerOnly implements Access {
+  constructor(private readonly owner: User) {}
+
+  admits(user: User): boolean {
+    return user === this.owner;
+  }
+
+  mayRun(user: User): boolean {
+    return this.admits(user);
+  }
+
+  maySee(user: User): boolean {
+    return this.admits(user);
+  }
+
+  refuseWrite({ user }: Actor): string | undefined {
+    return this.admits(user) ? undefined : 'permission denied';
+  }
+}
+
 export function ownerOnly(owner: User): Access {
-  return {
-    admits: (user) => user === owner,
-    mayRun: (user) => user === owner,
-    maySee: (user) => user === owner,
-    refuseWrite: ({ user }) => (user === owner ? undefined : 'permission denied'),
-  };
+  return new OwnerOnly(owner);
 }

@@ -22,7 +22,7 @@ export interface Challenge {
   accepts(answer: string): Promise<boolean>;
 }
 
-function challenge(prompt: string, matches: (answer: string) => Promise<boolean>): Challenge {
+export function challenge(prompt: string, matches: (answer: string) => Promise<boolean>): Challenge {
   return { prompt, accepts: async (answer) => (await matches(answer)) || sleep(WRONG_PASSWORD_MS, false) };
 }
 

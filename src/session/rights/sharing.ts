@@ -4,8 +4,8 @@ import type { Session } from '../session.ts';
 interface Sharing {
   /** The `multiuser` setting. */
   on: boolean;
-  /** Set by whatever listens for clients: opens or closes the way in for other users. */
-  publish?(on: boolean): Promise<void>;
+  /** Set by whatever listens for clients: opens or closes the way in, and tells of anything that still bars it. */
+  publish?(on: boolean): Promise<string | undefined>;
 }
 
 export const sharingOf = attachment((_: Session): Sharing => ({ on: false }));

@@ -1,0 +1,84 @@
+import { UserError } from '../../../os/errors.ts';
+import { hashPassword, isPasswordHash } from '../../../os/passwords.ts';
+import type { Display } from '../../../session/display.ts';
+import { clipboardOf, PASTE_BUFFER } from '../../../session/features/clipboard.ts';
+import { authOf, passwordOf, proofsOf } from '../../../session/rights/passwords.ts';
+import { lockDisplay } from '../../../ui/lock-screen.ts';
+import { askLine } from '../../../ui/prompt.ts';
+import { type Command, type Context, command } from '../../command.ts';
+
+/** `none` is no password, which is undefined. */
+export function parseHash(word: string): string | undefined {
+  if (word === 'none') return undefined;
+  if (isPasswordHash(word)) return word;
+  throw new UserError("expected 'none' or a crypted password, in single quotes; `password` alone makes one");
+}
+
+/** What is typed at a display counts as its user's word, so nobody else may ask there. */
+export function ownDisplay({ display, user }: Context, name: string): Display {
+  if (display?.user !== user) throw new UserError(`${name}: needs a display of your own to ask on`);
+  return display;
+}
+
+function askForNewPassword(context: Context): void {
+  const { session, user } = context;
+  const display = ownDisplay(context, 'password');
+  const set = async (password: string) => {
+    const hash = await hashPassword(password);
+    passwordOf(user).hash = hash;
+    clipboardOf(session).set(user, PASTE_BUFFER, hash);
+    display.messages.show('[ Password moved into copybuffer ]');
+  };
+  const askAgain = (first: string) => {
+    if (first === '') {
+      passwordOf(user).hash = undefined;
+      return display.messages.show('[ No password - no secure ]');
+    }
+    askLine(display, {
+      label: 'Retype new password:',
+      secret: true,
+      answer: (second) =>
+        second === first ? set(first) : display.messages.show("[ Passwords don't match - unchanged ]"),
+    });
+  };
+  askLine(display, { label: 'New screen password:', secret: true, answer: askAgain });
+}
+
+export const passwordCommands: Command[] = [
+  command({
+    name: 'lockscreen',
+    usage: '',
+    summary:
+      "Locks this terminal with the client's $LOCKPRG, or else until you give your `password`, your login password or a key that you choose.",
+    needs: 'display',
+    right: 'view',
+    run: ({ display }) => lockDisplay(display),
+  }),
+  command({
+    name: 'password',
+    usage: '[CRYPTED|none]',
+    summary:
+      'Sets the password that you must give to attach. Alone, asks for it twice and leaves its hash in the paste buffer, for a startup file.',
+    needs: 'session',
+    right: 'admin',
+    parse: (args) => args.optional(() => ({ hash: parseHash(args.word('a password')) })),
+    run(context, given) {
+      if (given) passwordOf(context.user).hash = given.hash;
+      else askForNewPassword(context);
+    },
+  }),
+  command({
+    name: 'auth',
+    usage: '[on|off]',
+    summary: "Asks for a user's login password on attaching; alone, says how it stands.",
+    needs: 'session',
+    right: 'admin',
+    parse: (args) => args.optionalOnOff(),
+    async run({ session, say }, on) {
+      // Fails for an owner who could never attach again.
+      if (on) await proofsOf(session.owner);
+      if (on === undefined) say(`auth is ${authOf(session).on ? 'on' : 'off'}`);
+      else authOf(session).on = on;
+    },
+  }),
+];
