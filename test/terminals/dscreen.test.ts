@@ -12,6 +12,8 @@ function dscreen(box, type, args = [], env = {}) {
   return { terminal, glass: attachSimulator(terminal, type) };
 }
 
+const says = (glass, message) => expect.poll(() => glass.statusLine).toContain(message);
+
 async function nameScreen({ terminal, glass }, number) {
   await expect.poll(() => glass.lines[0]).toBe('$');
   terminal.write('echo screen $WINDOW\r');
@@ -27,7 +29,7 @@ test.each([
   const box = new Sandbox();
   const seat = dscreen(box, type);
   const { terminal, glass } = seat;
-  await glass.shows(`Press ${help} for help`);
+  await says(glass, `Press ${help} for help`);
   await nameScreen(seat, 0);
   terminal.write(keys.create);
   await nameScreen(seat, 1);
@@ -55,14 +57,14 @@ test('more screens than pages are repainted, and more than select keys are refus
     await nameScreen(seat, number);
     terminal.write(wyse(5));
   }
-  await glass.shows('No more screens');
+  await says(glass, 'No more screens');
   terminal.write(wyse(1));
   await glass.shows('screen 0');
 
   terminal.write('exit\r');
   await glass.shows('screen 3');
   terminal.write(wyse(1));
-  await glass.shows('Shift-F1 has no screen; Shift-F5 creates one');
+  await says(glass, 'Shift-F1 has no screen; Shift-F5 creates one');
   terminal.write(wyse(7));
   await glass.shows(/Shift-F1 +Switch to screen 0 \(free\)\nShift-F2 +Switch to screen 1 \(sh\).*Shift-F9 +Quit/s);
   terminal.write(wyse(9));
