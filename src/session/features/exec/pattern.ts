@@ -13,12 +13,12 @@ export interface SubprocessRequest {
   command: readonly string[];
 }
 
-/** In `./run` and `!../run` the dots before the slash are the path's. */
-const PATTERN = /^([.!:]{0,3}?)(?=\.\.?\/)|^([.!:]{0,3})(\|?)/;
+/** A word that starts with `./` or `../` is a path, since a pattern of dots would say nothing. */
+const PATTERN = /^(?=\.\.?\/)|^([.!:]{0,3})(\|?)/;
 
 /** Trailing dots may be left out, and so may the space before the program. A bare `|` is `!..|`. */
 export function parseSubprocess([first = '', ...rest]: readonly string[]): SubprocessRequest {
-  const [{ length }, beforePath, marks = beforePath, pipe] = PATTERN.exec(first)!;
+  const [{ length }, marks, pipe] = PATTERN.exec(first)!;
   const attached = first.slice(length).trimStart();
   const command = attached ? [attached, ...rest] : rest;
   if (!command[0]) throw new UserError('missing the program to run');
