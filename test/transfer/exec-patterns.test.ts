@@ -6,7 +6,10 @@ import { Sandbox } from '../support/sandbox.ts';
 import { openWindow, WINDOW_TYPES } from './far-end.ts';
 
 const APPLICATION = 'stty raw -echo; mkfifo say; echo ready; cat 0<>say & exec cat > heard';
-const PROBE = 'echo "out$1;"; echo "err$1;" >&2; echo "probe$1;" >> started; exec cat > "read$1"\n';
+const PROBE = `echo "out$1;"; echo "err$1;" >&2; echo "probe$1;" >> started
+cat < /dev/tty >> "read$1" &
+exec cat >> "read$1"
+`;
 const OUTPUTS = ['..', '.!', '!.', '!!', '!:', ':!', '::'];
 const PATTERNS = [...['.', '!', ':'].flatMap((input) => OUTPUTS.map((rest) => input + rest)), '!..|', '!!.|', ':..|'];
 
@@ -53,7 +56,9 @@ describeWith(['inetutils-telnetd'], 'descriptor patterns', () => {
 });
 
 describeWith(['screen'], 'GNU Screen', () => {
+  // With `!` for input, Screen goes on reading the line too, and either of the two may get a byte.
   test('routes them in the same way', async () => {
-    await expectEveryPattern(new Sandbox('screen'), 'program', PATTERNS);
+    const settled = PATTERNS.filter(([input]) => input !== '!');
+    await expectEveryPattern(new Sandbox('screen'), 'program', settled);
   });
 });

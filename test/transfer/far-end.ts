@@ -1,13 +1,22 @@
 // A window of each type, with a real program at its far end.
 
+import { chmodSync, mkdirSync } from 'node:fs';
 import { expect } from 'vitest';
+import { startTelnetd } from '../network/peers.ts';
 
-export const WINDOW_TYPES = ['program', 'serial'];
+export const WINDOW_TYPES = ['program', 'serial', 'telnet'];
 
 /** The words after `screen` for a window that leads to a script. */
 export async function farEnd(box, type, script) {
-  const program = box.write('far-end', `#!/bin/sh\nPATH=/usr/bin:/bin PS1='$ '\ncd ${box.dir}\n${script}\n`, { mode: 0o755 });
+  const program = box.write('far-end', `#!/bin/sh\nPATH=/usr/bin:/bin PS1='$ '\ncd ${box.dir}\n${script}\n`, {
+    mode: 0o755,
+  });
   if (type === 'program') return { words: [program], connect() {} };
+  if (type === 'telnet') {
+    // telnetd runs as another user.
+    chmodSync(box.dir, 0o777);
+    return { words: ['//telnet', '127.0.0.1', String(await startTelnetd(box, program))], connect() {} };
+  }
   const device = box.device();
   return {
     words: [device.link, '115200'],
@@ -30,8 +39,11 @@ export async function openWindow(box, type, script, rc = '') {
   return terminal;
 }
 
+/** The shell runs in the folder `far`. */
 export async function openShell(box, type, rc = '') {
-  const terminal = await openWindow(box, type, 'mkdir -p far; cd far; exec sh', rc);
+  mkdirSync(box.path('far'), { recursive: true });
+  chmodSync(box.path('far'), 0o777);
+  const terminal = await openWindow(box, type, 'cd far; exec sh', rc);
   await terminal.shows('$');
   return terminal;
 }

@@ -3,11 +3,13 @@ import { installOccupants, occupantOf } from '../../session/features/exec/occupa
 import { parseSubprocess } from '../../session/features/exec/pattern.ts';
 import { startSubprocess } from '../../session/features/exec/subprocess.ts';
 import { command, type Family } from '../command.ts';
+import { installZmodem, transferCommands } from './transfer/commands.ts';
 
 export const subprocessFamily: Family = {
   title: 'Subprocesses and file transfer',
-  install(session) {
+  install(session, interpreter) {
     installOccupants(session);
+    installZmodem(session, interpreter);
   },
   commands: [
     command({
@@ -27,5 +29,6 @@ export const subprocessFamily: Family = {
         return startSubprocess(window, context, request, session.cwd);
       },
     }),
+    ...transferCommands,
   ],
 };

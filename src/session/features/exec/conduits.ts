@@ -1,7 +1,8 @@
 // The ways in which bytes travel between the daemon and a subprocess, and the bounds on both directions.
 
 import { closeSync } from 'node:fs';
-import type { Readable, Writable } from 'node:stream';
+import type { Writable } from 'node:stream';
+import type { Line } from '../../../lines/line.ts';
 import { Channel } from '../../../os/channel.ts';
 import { openPty } from '../../../os/pty.ts';
 import { type Size, writeSize } from '../../../os/termios.ts';
@@ -13,7 +14,7 @@ const HOLD_BYTES = 256 * 1024;
 /** A line that cannot be held loses what comes beyond this. */
 export const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
 /** With this much waiting for the line, the source is no longer read. */
-const QUEUE_BYTES = 16 * 1024;
+const QUEUE_BYTES = 4096;
 
 export interface Sink {
   /** Bytes written and not yet taken. */
@@ -109,6 +110,12 @@ export class FromLine {
   }
 }
 
+/** Lets a telnet line edit and translate again, after the bytes that still wait for it. */
+export function endTransparency(window: Window, line: Line): void {
+  if (window.line !== line || !line.setTransparent) return;
+  window.queue?.run(async () => line.setTransparent?.(false)).catch(() => {});
+}
+
 /** Carries bytes to a line, past its taps and its linemap, and pauses their source while the line is behind. */
 export class ToLine {
   private readonly resume = () => this.setPaused(false);
@@ -118,10 +125,6 @@ export class ToLine {
     private readonly setPaused: (paused: boolean) => void,
   ) {
     queue.emptyListeners.add(this.resume);
-  }
-
-  static fromPipe(queue: WriteQueue, pipe: Readable): ToLine {
-    return new ToLine(queue, (paused) => (paused ? pipe.pause() : pipe.resume()));
   }
 
   write(bytes: Uint8Array): void {

@@ -49,4 +49,5 @@ export function occupy(window: Window, occupant: Occupant): () => void {
 
 export function installOccupants({ events }: Session): void {
   events.on('lineClosing', (window) => occupants.get(window)?.stop());
+  events.on('windowResized', (window) => occupants.get(window)?.resize?.(window.size));
 }

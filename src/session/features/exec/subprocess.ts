@@ -15,7 +15,7 @@ import { type Tap, TapStage, type Window } from '../../window.ts';
 import { updateFlowControl } from '../flow/flow-control.ts';
 import { holdsOf } from '../flow/holds.ts';
 import { Child, requireProgram } from './child.ts';
-import { FromLine, MAX_BACKLOG_BYTES, PtyConduit, pipeSink, ToLine } from './conduits.ts';
+import { endTransparency, FromLine, MAX_BACKLOG_BYTES, PtyConduit, pipeSink, ToLine } from './conduits.ts';
 import { type LineDescriptor, openLineDescriptor } from './line-descriptor.ts';
 import { type Occupant, occupy, requireVacant } from './occupant.ts';
 import { describeSubprocess, type SubprocessRequest } from './pattern.ts';
@@ -95,6 +95,7 @@ class Subprocess implements Tap, Occupant {
     );
     const child = new Child(window, file, { command: request.command, cwd, terminal, descriptors });
     this.child = child;
+    if (request.pattern.some((mark, fd) => fd > 0 && mark !== '.')) this.line.setTransparent?.(true);
     this.connectInput(child);
     this.connectOutput();
     const report = (error: unknown) => window.session.announce(window, window.session.explain(error));
@@ -163,6 +164,7 @@ class Subprocess implements Tap, Occupant {
       await descriptor?.release(wasKilled);
     } finally {
       for (const feed of this.feeds) feed.close();
+      endTransparency(window, this.line);
       this.vacate();
       updateFlowControl(window);
     }

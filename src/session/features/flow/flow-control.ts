@@ -32,11 +32,6 @@ export function describeFlow(window: Window): string {
   return `${sign(usesFlow(window))}${automatic}flow`;
 }
 
-/** A terminal on a wire sends XOFF by itself when its buffer fills, whatever the window wants. */
-function isPhysical({ terminal }: Display): boolean {
-  return terminal.options.baud !== undefined;
-}
-
 class FlowKeys {
   /** While set, the keys are plain bytes, as a file transfer needs. */
   suspended = false;
@@ -50,13 +45,13 @@ class FlowKeys {
     const { display } = this;
     const { window } = display;
     const isOn = !this.suspended && window?.line !== undefined && usesFlow(window);
-    const physical = !this.suspended && isPhysical(display);
-    const holds = isOn && !physical && mayHold(display, window);
+    // A physical terminal sends XOFF by itself when its buffer fills, and only its driver is quick enough for that.
+    const holds = isOn && !display.terminal.needsFlowControl && mayHold(display, window);
     if (!holds || this.paused !== window) this.pause(undefined);
     this.claimKeys(holds);
 
-    const driverTakesKeys = physical || (isOn && !holds);
-    if (driverTakesKeys !== this.driverTakesKeys) display.link.setFlowControl(driverTakesKeys);
+    const driverTakesKeys = isOn && !holds;
+    if (driverTakesKeys !== this.driverTakesKeys) display.terminal.setFlowControl(driverTakesKeys);
     this.driverTakesKeys = driverTakesKeys;
   }
 
