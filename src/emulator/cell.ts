@@ -25,6 +25,7 @@ export const BLANK = 0x20;
 
 /** A colour is DEFAULT_COLOR, PALETTE plus an index up to 255, or RGB plus 0xRRGGBB. */
 export const DEFAULT_COLOR = 0;
+export const COLOR_KIND_SHIFT = 24;
 export const PALETTE = 1 << 24;
 export const RGB = 2 << 24;
 export const COLOR_VALUE_MASK = 0xffffff;

@@ -5,18 +5,25 @@
 
 import { DEFAULT_COLOR, PLAIN, type Style } from './cell.ts';
 import { UTF8 } from './encodings.ts';
-import { MAX_CELL_BYTES, packCharacter, packStyle } from './packed.ts';
+import { packCharacter, packStyle, Size } from './packed.ts';
 import { MAX_PARAM_VALUE, MAX_PARAMS, Params } from './params.ts';
 import type { Screen } from './screen.ts';
 import { selectGraphicRendition } from './sgr.ts';
-import { decodeUtf8, utf8Length } from './utf8.ts';
-import { charWidth, FIRST_NON_ASCII_GRAPHIC } from './width.ts';
+import { decodeUtf8, FIRST_NON_ASCII_GRAPHIC, utf8Length } from './utf8.ts';
+import { charWidth } from './width.ts';
 
-const DECLINED = -1;
-/** Input is read in little-endian words, and these are the low halves of two of them. */
-const CR_LF = 0x0a0d;
-const CSI = 0x5b1b;
-const WORD = 4;
+// The constants of the inner loop are enums, because the bundler turns those into literals.
+enum Index {
+  Declined = -1,
+}
+
+/** Input is read in little-endian words. These are what some begin with. */
+enum Word {
+  CrLf = 0x0a0d,
+  Csi = 0x5b1b,
+  /** CSI 0 m, which is half of all SGRs. */
+  PlainRendition = 0x6d305b1b,
+}
 
 export class Flood {
   private readonly params = new Params();
@@ -33,7 +40,7 @@ export class Flood {
     copyStyle(this.screen.pen, this.pen);
     for (let at = start; ; ) {
       const next = this.takeRow(input, at, bytes.length);
-      if (next === DECLINED) return at;
+      if (next === Index.Declined) return at;
       at = next;
     }
   }
@@ -42,21 +49,23 @@ export class Flood {
     const { pen, recorded } = this;
     const { grid, options } = this.screen;
     const { width, history } = grid;
-    const room = width * MAX_CELL_BYTES;
-    const first = history.reserve(room + 2 * MAX_CELL_BYTES);
+    const room = width * Size.Cell;
+    const first = history.reserve(room + 2 * Size.Cell);
     const output = history.bytes;
     copyStyle(PLAIN, recorded);
     let out = packStyle(output, first + 1, recorded, pen.attrs, pen.fg, pen.bg);
     let x = 0;
+    const { cjkwidth } = options;
+    const isUtf8 = options.encoding === UTF8;
 
-    for (let at = start; at + WORD <= end && out < first + room; ) {
+    for (let at = start; at + Size.Word <= end && out < first + room; ) {
       const word = input.getInt32(at, true);
       const unprintable = unprintableBytes(word);
-      if (unprintable === 0 && x + WORD <= width) {
+      if (unprintable === 0 && x + Size.Word <= width) {
         output.setInt32(out, word, true);
-        at += WORD;
-        out += WORD;
-        x += WORD;
+        at += Size.Word;
+        out += Size.Word;
+        x += Size.Word;
       } else if ((unprintable & 0x80) === 0) {
         if (x === width) return this.finishRow(first, out, true, at);
         const count = Math.min(bytesBefore(unprintable), width - x);
@@ -64,16 +73,21 @@ export class Flood {
         at += count;
         out += count;
         x += count;
-      } else if ((word & 0xffff) === CSI) {
+      } else if (word === Word.PlainRendition) {
+        pen.attrs = 0;
+        pen.fg = pen.bg = DEFAULT_COLOR;
+        at += Size.Word;
+        out = packStyle(output, out, recorded, 0, DEFAULT_COLOR, DEFAULT_COLOR);
+      } else if ((word & 0xffff) === Word.Csi) {
         at = this.takeRendition(input, at + 2, end);
-        if (at === DECLINED) break;
+        if (at === Index.Declined) break;
         out = packStyle(output, out, recorded, pen.attrs, pen.fg, pen.bg);
-      } else if ((word & 0xffff) === CR_LF) {
+      } else if ((word & 0xffff) === Word.CrLf) {
         return this.finishRow(first, out, false, at + 2);
       } else {
         const code = decodeUtf8(word);
-        if (code < FIRST_NON_ASCII_GRAPHIC || options.encoding !== UTF8) break;
-        const cells = charWidth(code, options.cjkwidth);
+        if (code < FIRST_NON_ASCII_GRAPHIC || !isUtf8) break;
+        const cells = charWidth(code, cjkwidth);
         if (cells > width || x + cells === 0) break;
         if (x + cells > width) return this.finishRow(first, out, true, at);
         out = packCharacter(output, out, code, cells);
@@ -81,13 +95,13 @@ export class Flood {
         x += cells;
       }
     }
-    return DECLINED;
+    return Index.Declined;
   }
 
   /** Declines if the next row would start with a background, which only cells can hold. */
   private finishRow(first: number, end: number, wrapped: boolean, next: number): number {
     const { screen, pen } = this;
-    if (screen.options.bce && pen.bg !== DEFAULT_COLOR) return DECLINED;
+    if (screen.options.bce && pen.bg !== DEFAULT_COLOR) return Index.Declined;
     const { history } = screen.grid;
     history.bytes.setUint8(first, wrapped ? 1 : 0);
     history.commit(end);
@@ -114,7 +128,7 @@ export class Flood {
       selectGraphicRendition(this.pen, params, this.screen.options.italics);
       return at;
     }
-    return DECLINED;
+    return Index.Declined;
   }
 }
 

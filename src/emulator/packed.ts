@@ -3,7 +3,18 @@
 // One byte says whether the row wraps. After it, printable ASCII is a byte a cell, and all else is a little-endian word
 // with a tag in its low byte and a value above. A row starts in the plain style.
 
-import { ATTR_MASK, ATTR_SHIFT, BLANK, CODE_MASK, DEFAULT_COLOR, PLAIN, type Style, WIDE, WIDE_TAIL } from './cell.ts';
+import {
+  ATTR_MASK,
+  ATTR_SHIFT,
+  BLANK,
+  CODE_MASK,
+  COLOR_KIND_SHIFT,
+  DEFAULT_COLOR,
+  PLAIN,
+  type Style,
+  WIDE,
+  WIDE_TAIL,
+} from './cell.ts';
 import { MAX_MARKS_LENGTH, type Row } from './row.ts';
 
 /** The tag of a character is its width. That of a colour is Foreground or Background plus the colour's kind. */
@@ -16,20 +27,22 @@ enum Tag {
   Background = 8,
 }
 
-const WORD = 4;
-const KIND_SHIFT = 24;
-/** A character in a wholly new style. */
-export const MAX_CELL_BYTES = 4 * WORD;
+/** In bytes. */
+export enum Size {
+  Word = 4,
+  /** A character in a wholly new style. */
+  Cell = 4 * Word,
+}
 
 export function maxPackedBytes(row: Row): number {
-  return 1 + row.used * (MAX_CELL_BYTES + (row.marks ? MAX_MARKS_LENGTH * WORD : 0));
+  return 1 + row.used * (Size.Cell + (row.marks ? MAX_MARKS_LENGTH * Size.Word : 0));
 }
 
 // Each of the packing functions writes at `at`, and returns the offset after what it wrote.
 
 function packWord(output: DataView, at: number, tag: number, value: number): number {
   output.setInt32(at, tag | (value << 8), true);
-  return at + WORD;
+  return at + Size.Word;
 }
 
 /** A width of 0 makes a mark on the character before. */
@@ -41,8 +54,8 @@ export function packCharacter(output: DataView, at: number, code: number, width:
 export function packStyle(output: DataView, at: number, current: Style, attrs: number, fg: number, bg: number): number {
   let end = at;
   if (attrs !== current.attrs) end = packWord(output, end, Tag.Attrs, attrs >> ATTR_SHIFT);
-  if (fg !== current.fg) end = packWord(output, end, Tag.Foreground + (fg >> KIND_SHIFT), fg);
-  if (bg !== current.bg) end = packWord(output, end, Tag.Background + (bg >> KIND_SHIFT), bg);
+  if (fg !== current.fg) end = packWord(output, end, Tag.Foreground + (fg >> COLOR_KIND_SHIFT), fg);
+  if (bg !== current.bg) end = packWord(output, end, Tag.Background + (bg >> COLOR_KIND_SHIFT), bg);
   current.attrs = attrs;
   current.fg = fg;
   current.bg = bg;
@@ -87,9 +100,9 @@ export function unpackRow(input: DataView, start: number, end: number, row: Row)
       continue;
     }
     const value = input.getInt32(at, true) >>> 8;
-    at += WORD;
-    if (tag >= Tag.Background) bg = ((tag - Tag.Background) << KIND_SHIFT) | value;
-    else if (tag >= Tag.Foreground) fg = ((tag - Tag.Foreground) << KIND_SHIFT) | value;
+    at += Size.Word;
+    if (tag >= Tag.Background) bg = ((tag - Tag.Background) << COLOR_KIND_SHIFT) | value;
+    else if (tag >= Tag.Foreground) fg = ((tag - Tag.Foreground) << COLOR_KIND_SHIFT) | value;
     else if (tag === Tag.Attrs) attrs = value << ATTR_SHIFT;
     else if (tag === Tag.Mark) row.addMark(x - 1, value);
     else if (x + tag > row.width) return;

@@ -9,8 +9,7 @@
 import { REPLACEMENT, UTF8 } from './encodings.ts';
 import type { EmulatorOptions } from './options.ts';
 import { MAX_PARAM_VALUE, MAX_PARAMS, Params } from './params.ts';
-import { decodeUtf8, MALFORMED, utf8Length } from './utf8.ts';
-import { FIRST_NON_ASCII_GRAPHIC } from './width.ts';
+import { decodeUtf8, FIRST_NON_ASCII_GRAPHIC, MALFORMED, utf8Length } from './utf8.ts';
 
 export interface ParserTarget {
   /** Takes at least one byte of the printable ASCII at `start`, and returns the index after those it took. */

@@ -1,4 +1,6 @@
 export const MALFORMED = -1;
+/** Between ASCII and this lie the C1 controls. */
+export const FIRST_NON_ASCII_GRAPHIC = 0xa0;
 
 /**
  * The character of two to four bytes that starts in the low byte of `word`. Overlong forms, surrogates and stray
