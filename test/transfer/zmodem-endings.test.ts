@@ -65,7 +65,7 @@ describeWith(['lrzsz'], 'catch', () => {
     const box = new Sandbox();
     const window = await openDevice(box, 'zmodem catch');
     window.device.write(latin1(`${ZRQINIT}more of the log`));
-    await window.terminal.shows(/more of the log[^]*Receive ZMODEM files/);
+    await window.terminal.shows(/more of the log.*Receive ZMODEM files/s);
     window.device.write(CANCEL);
     await expect.poll(() => window.terminal.text).not.toContain('Receive');
     await expectUsable(box, window);
@@ -76,7 +76,7 @@ describeWith(['lrzsz'], 'catch', () => {
     const window = await openDevice(box, `${UNATTENDED}\nzmodem timeout 1`);
     window.device.write(latin1(`before\r\n${ZRQINIT}the log goes on\r\n`));
     await window.terminal.shows('no answer from the other side');
-    await window.terminal.shows(/before[^]*the log goes on/);
+    await window.terminal.shows(/before.*the log goes on/s);
     await expectUsable(box, window);
     expect(readdirSync(box.path('in'))).toEqual([]);
   });
@@ -194,7 +194,7 @@ describeWith(['lrzsz'], 'pass', () => {
     const edit = (text) => (text === 'OO' ? 'board# ' : text);
     runOnDevice(box, window.device, ['sz', '-q', randomFile(box, 'file', 500)], { edit });
     expect(await received).toBe(0);
-    await window.terminal.shows(/board#[^]*ZMODEM finished/);
+    await window.terminal.shows(/board#.*ZMODEM finished/s);
     await expectUsable(box, window);
   });
 
@@ -202,7 +202,7 @@ describeWith(['lrzsz'], 'pass', () => {
     const box = new Sandbox();
     const window = await openDevice(box, 'zmodem pass\nzmodem timeout 1');
     window.device.write(latin1(`${ZRQINIT}the log goes on`));
-    await window.terminal.shows(/the log goes on[^]*no answer from the other side/);
+    await window.terminal.shows(/the log goes on.*no answer from the other side/s);
     await expectUsable(box, window);
   });
 
