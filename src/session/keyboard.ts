@@ -79,6 +79,11 @@ export class Keyboard implements KeySink {
     }
   }
 
+  /** Passes text on with no binding applied. A refusal becomes a message. */
+  deliver(text: string): void {
+    this.display.guard(() => this.display.deliver(text));
+  }
+
   /** Entering the command character's class twice is typing that character twice. */
   enterClass(name: string): void {
     if (name === '' && this.activeClass === '') this.runBound(this.display.user.escape.command);
@@ -199,10 +204,6 @@ export class Keyboard implements KeySink {
   private endCharacter(): void {
     clearTimeout(this.characterTimer);
     this.type(this.text.flush());
-  }
-
-  private deliver(text: string): void {
-    this.display.guard(() => this.display.deliver(text));
   }
 
   private setClass(name: string | undefined): void {

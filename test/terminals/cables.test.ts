@@ -1,6 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { assembleSession } from '../../src/daemon/assemble.ts';
 import { C } from '../../src/os/addon.ts';
+import { packagePath } from '../../src/os/package.ts';
 import { Termios } from '../../src/os/termios.ts';
 import { cablesOf } from '../../src/session/features/terminals/cables.ts';
 import { watchPower } from '../../src/session/features/terminals/power-watch.ts';
@@ -106,6 +108,17 @@ describe.each([
     end.write('!');
     await expect.poll(() => box.read('typed')).toBe('go!');
   });
+});
+
+test("the guide's recipe gives a Wyse true arrows, and its control keys back", async () => {
+  const box = new Sandbox();
+  const { end, glass } = plugIn(box, 'wyse', 'wy60');
+  const recipe = readFileSync(packagePath('docs/dumb-terminals.md'), 'utf8').match(/^termcapinfo wy60 .*/gm);
+  const rc = box.write('rc', [...recipe, 'terminal wyse 38400 wy60'].join('\n'));
+  await box.start('-c', rc, 'sh', '-c', "stty raw -echo; printf '\\033[?1hready'; exec cat >typed");
+  await glass.shows('ready');
+  end.write(`${['0+', '0,', '0.', '0-'].map((key) => glass.programmedKeys[key]).join('')}\v\n\f\b`);
+  await expect.poll(() => box.read('typed')).toBe('\x1bOA\x1bOB\x1bOC\x1bOD\v\n\f\b');
 });
 
 test("a terminal's size is the one given, or else its type's", async () => {

@@ -202,3 +202,11 @@ test.each([
 ])('%s is refused', (line, message) => {
   expect(() => new Bench('xterm').run(line)).toThrow(message);
 });
+
+test.each(['meta', 'command', 'mapdefault', 'mapnotnext'])("%s does not reach another user's keyboard", (name) => {
+  const { interpreter, display } = new Bench('xterm');
+  const { session } = interpreter;
+  session.access = { ...session.access, mayRun: () => true };
+  const caller = interpreter.callerFor({ user: session.user('guest'), display }, 'remote');
+  expect(() => interpreter.run(caller, [name])).toThrow("another user's");
+});

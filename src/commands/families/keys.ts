@@ -2,11 +2,12 @@ import { isKeyName } from '../../display/keys.ts';
 import { UserError } from '../../os/errors.ts';
 import { printable, rawByte } from '../../os/text.ts';
 import { type Action, control, type EscapePair, type KeyId, specialKey } from '../../session/bindings.ts';
+import type { Keyboard } from '../../session/keyboard.ts';
 import type { KeymapEntry, KeymapName } from '../../session/keymaps.ts';
 import type { Session } from '../../session/session.ts';
 import { inColumns, showDocument } from '../../ui/pager.ts';
 import type { Arguments } from '../arguments.ts';
-import { command, type Family } from '../command.ts';
+import { type Context, command, type Family } from '../command.ts';
 import { joinWords } from '../language.ts';
 
 /** The characters of a word in which `^x`, `\ooo` and `\x` may still be spelled out, as they are after -e. */
@@ -77,6 +78,12 @@ function requireClass({ bindings }: Session, className: string): void {
   if (!bindings.hasClass(className)) throw new UserError(`Unknown command class '${className}'`);
 }
 
+/** What a keyboard does next, it does with the rights of its display's user. */
+function ownKeyboard({ display, user }: Context<'display'>): Keyboard {
+  if (display.user !== user || display.cover) throw new UserError("that display is locked, or another user's");
+  return display.keyboard;
+}
+
 function nextKeyCommand(name: string, summary: string, keymaps: readonly KeymapName[]) {
   return command({
     name,
@@ -84,8 +91,8 @@ function nextKeyCommand(name: string, summary: string, keymaps: readonly KeymapN
     summary,
     needs: 'display',
     right: 'view',
-    run({ display }) {
-      display.keyboard.nextKeyMaps = keymaps;
+    run(context) {
+      ownKeyboard(context).nextKeyMaps = keymaps;
     },
   });
 }
@@ -165,7 +172,7 @@ export const keyFamily: Family = {
       summary: 'Sends the command character itself.',
       needs: 'display',
       right: 'write',
-      run: ({ display }) => display.deliver(display.user.escape.command),
+      run: (context) => ownKeyboard(context).deliver(context.user.escape.command),
     }),
     command({
       name: 'command',
@@ -174,9 +181,9 @@ export const keyFamily: Family = {
       needs: 'display',
       right: 'view',
       parse: (args) => args.option('-c', 'a class') ?? '',
-      run({ session, display }, className) {
-        requireClass(session, className);
-        display.keyboard.enterClass(className);
+      run(context, className) {
+        requireClass(context.session, className);
+        ownKeyboard(context).enterClass(className);
       },
     }),
     nextKeyCommand('mapdefault', 'Looks the next key up in the default `bindkey` table alone.', ['default']),
