@@ -1,49 +1,80 @@
 // What the painter knows to be on one page of the terminal.
 
-import { BLANK } from '../emulator/cell.ts';
+import { BLANK, CODE_MASK, DEFAULT_COLOR } from '../emulator/cell.ts';
 import { Row } from '../emulator/row.ts';
 import type { Size } from '../os/termios.ts';
 
-/** For a coordinate of the cursor. */
+/** For a coordinate of the cursor, or a margin. */
 export const UNKNOWN = -1;
+/** A cell that may show anything. No character has this code, so the cell differs from whatever is wanted. */
+const SPOILED = CODE_MASK;
 
 export class Glass {
   readonly rows: Row[];
   x = UNKNOWN;
   y = UNKNOWN;
   /** The scrolling region, inclusive. */
-  top = 0;
-  bottom: number;
+  top = UNKNOWN;
+  bottom = UNKNOWN;
   /** False until the page has been cleared, since nothing is known of what it showed before. */
   isKnown = false;
 
   constructor(readonly size: Size) {
     this.rows = Array.from({ length: size.rows }, () => new Row(size.cols));
-    this.bottom = size.rows - 1;
   }
 
   loseCursor(): void {
     this.x = this.y = UNKNOWN;
   }
 
-  /** Moves rows `top` to `bottom` up by `count`, or down if it is negative. */
-  scroll(top: number, bottom: number, count: number): void {
-    const leaving = this.rows.splice(count > 0 ? top : bottom + 1 + count, Math.abs(count));
-    for (const row of leaving) row.clear();
-    this.rows.splice(count > 0 ? bottom + 1 - count : top, 0, ...leaving);
+  loseRegion(): void {
+    this.top = this.bottom = UNKNOWN;
   }
+
+  spoil(y: number, from = 0, to = this.size.cols): void {
+    for (let x = from; x < to; x++) this.rows[y]!.set(x, SPOILED, DEFAULT_COLOR, DEFAULT_COLOR);
+  }
+
+  /** Comes before a change to columns `from` to `to`. Terminals differ in what is left of a wide character cut in two. */
+  spoilCutHalves(y: number, from: number, to: number): void {
+    const row = this.rows[y]!;
+    if (row.isTail(from)) this.spoil(y, from - 1, from + 1);
+    if (to < row.width && row.isTail(to)) this.spoil(y, to - 1, to + 1);
+  }
+
+  /** Moves rows `top` to `bottom` up by `count`, or down if it is negative. The rows that come in may be unknown. */
+  scroll(top: number, bottom: number, count: number, bringsBlanks: boolean): void {
+    const lines = Math.abs(count);
+    const leaving = this.rows.splice(count > 0 ? top : bottom + 1 - lines, lines);
+    const first = count > 0 ? bottom + 1 - lines : top;
+    this.rows.splice(first, 0, ...leaving);
+    for (let y = first; y < first + lines; y++) {
+      if (bringsBlanks) this.rows[y]!.clear();
+      else this.spoil(y);
+    }
+  }
+}
+
+export function isPlainBlank(row: Row, x: number): boolean {
+  return row.cells[x] === BLANK && !row.colors[2 * x] && !row.colors[2 * x + 1] && !row.marks?.[x];
 }
 
 /** The column after the last cell that is not a plain blank. */
 export function extent(row: Row): number {
   let end = row.used;
-  while (
-    end > 0 &&
-    row.cells[end - 1] === BLANK &&
-    !row.colors[2 * end - 2] &&
-    !row.colors[2 * end - 1] &&
-    !row.marks?.[end - 1]
-  )
-    end--;
+  while (end > 0 && isPlainBlank(row, end - 1)) end--;
   return end;
+}
+
+/** The first column from `from` on in which two rows differ, or -1. Every row of every frame comes through here. */
+export function firstDifference(a: Row, b: Row, from = 0): number {
+  const end = Math.max(a.used, b.used);
+  let x = from;
+  if (a.colored || b.colored || a.marks || b.marks) {
+    while (x < end && a.sameCell(x, b)) x++;
+  } else {
+    const [left, right] = [a.cells, b.cells];
+    while (x < end && left[x] === right[x]) x++;
+  }
+  return x < end ? x : -1;
 }

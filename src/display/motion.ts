@@ -1,37 +1,31 @@
 // The cheapest way to move the cursor.
 
 import type { Capabilities } from '../terminfo/capabilities.ts';
+import { type Choice, chain, cheapest, repeated } from './costs.ts';
 import { type Glass, UNKNOWN } from './glass.ts';
 
-type Choice = string | undefined;
+/** The text that is on the destination row between two columns, if sending it again would change nothing. */
+export type Retype = (from: number, to: number) => Choice;
 
-export function cheapest(...choices: Choice[]): Choice {
-  return choices.reduce((best, choice) =>
-    choice !== undefined && choice.length < (best?.length ?? Infinity) ? choice : best,
-  );
+export function address(caps: Capabilities, glass: Glass, x: number, y: number): string {
+  return (glass.size.cols > 80 ? caps.get('wideCup', y, x) : undefined) ?? caps.get('cup', y, x)!;
 }
 
-/** Undefined if any part is. */
-export function chain(...parts: Choice[]): Choice {
-  return parts.includes(undefined) ? undefined : parts.join('');
-}
+export function motion(caps: Capabilities, glass: Glass, x: number, y: number, retype: Retype): string {
+  const direct = cheapest(address(caps, glass, x, y), x === 0 && y === 0 ? caps.get('home') : undefined)!;
+  const toRow = glass.y === UNKNOWN ? undefined : vertical(caps, glass, y);
+  if (toRow === undefined) return direct;
 
-/** An operation done `count` times, by its counted form or by repeating the single one. */
-export function repeated(caps: Capabilities, single: string, counted: string, count: number): Choice {
-  return count === 0 ? '' : cheapest(caps.get(single)?.repeat(count), caps.get(counted, count));
-}
-
-export function motion(caps: Capabilities, glass: Glass, x: number, y: number): string {
-  if (glass.x === x && glass.y === y) return '';
-  const direct = cheapest(caps.get('cup', y, x), x === 0 && y === 0 ? caps.get('home') : undefined)!;
-  if (glass.y === UNKNOWN) return direct;
-  return cheapest(direct, chain(horizontal(caps, glass.x, x), vertical(caps, glass, y)))!;
-}
-
-function horizontal(caps: Capabilities, from: number, to: number): Choice {
-  const step = (start: number) =>
-    to >= start ? repeated(caps, 'cuf1', 'cuf', to - start) : repeated(caps, 'cub1', 'cub', start - to);
-  return cheapest(from === UNKNOWN ? undefined : step(from), chain(caps.get('cr'), step(0)), caps.get('hpa', to));
+  const along = (from: number) =>
+    x < from
+      ? repeated(caps, 'cub1', 'cub', from - x)
+      : cheapest(repeated(caps, 'cuf1', 'cuf', x - from), x - from < direct.length ? retype(from, x) : undefined);
+  return cheapest(
+    direct,
+    glass.x === UNKNOWN ? undefined : chain(toRow, along(glass.x)),
+    chain(caps.get('cr'), toRow, along(0)),
+    chain(caps.get('hpa', x), toRow),
+  )!;
 }
 
 /** Relative motion stops or scrolls at a margin, so it is used only inside the region. */

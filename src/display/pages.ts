@@ -13,48 +13,60 @@ export interface PageSequences {
 
 interface Page extends PageSequences {
   glass: Glass;
-  /** Weak, so that a page does not keep a closed window alive. */
-  subject: WeakRef<object> | undefined;
+  subject: object | undefined;
+  /** The turn at which it was last shown. */
+  shownAt: number;
 }
 
 export class PageMemory {
-  /** The least recently shown comes first. */
-  private pages: Page[] = [];
-  private selected: Page | undefined;
+  private readonly pages: Page[];
+  private current: Page;
+  private isSelected = false;
+  private turns = 0;
 
-  constructor(
-    readonly sequences: readonly PageSequences[],
-    private readonly size: Size,
-  ) {
-    this.forget();
+  /** Nothing is known of any page, nor which one is up. */
+  constructor(sequences: readonly PageSequences[], size: Size) {
+    this.pages = sequences.map((page) => ({ ...page, glass: new Glass(size), subject: undefined, shownAt: 0 }));
+    this.current = this.pages[0]!;
   }
 
-  /** Nothing is known of any page. */
-  forget(): void {
-    this.pages = this.sequences.map((page) => ({ ...page, glass: new Glass(this.size), subject: undefined }));
-    this.selected = undefined;
+  get count(): number {
+    return this.pages.length;
+  }
+
+  holds(subject: object): boolean {
+    return this.pages.some((page) => page.subject === subject);
+  }
+
+  /** Frees the subject's page for the next that needs one. */
+  drop(subject: object): void {
+    for (const page of this.pages) if (page.subject === subject) page.subject = undefined;
   }
 
   /** Someone else may have selected another page. */
   deselect(): void {
-    this.selected = undefined;
+    this.isSelected = false;
   }
 
   /** What brings up the subject's page; undefined if it is up. A picture of nothing stays on the page that is. */
-  turnTo(subject: object | undefined): { bytes: string; glass: Glass } | undefined {
-    const resident = subject
-      ? this.pages.find((page) => page.subject?.deref() === subject)
-      : this.pages.findLast((page) => page.glass.isKnown);
-    if (resident && resident === this.selected) return undefined;
+  turnTo(subject: object | undefined): (PageSequences & { glass: Glass }) | undefined {
+    const resident = subject ? this.pages.find((page) => page.subject === subject) : this.current;
+    if (resident === this.current && this.isSelected) return undefined;
 
-    const page = resident ?? this.pages.find((free) => !free.subject?.deref()) ?? this.pages[0]!;
-    this.pages = [...this.pages.filter((other) => other !== page), page];
-    this.selected = page;
+    const page = resident ?? this.pages.find((free) => !free.subject) ?? this.leastRecentlyShown();
+    page.shownAt = ++this.turns;
+    this.current = page;
+    this.isSelected = true;
     // Terminals differ in whether a page has a cursor of its own. Addressing it anew is right on all.
     page.glass.loseCursor();
-    if (resident) return { bytes: page.select, glass: page.glass };
-    page.subject = subject && new WeakRef(subject);
-    page.glass.isKnown = false;
-    return { bytes: page.select + page.prepare, glass: page.glass };
+    if (!resident) {
+      page.subject = subject;
+      page.glass.isKnown = false;
+    }
+    return { select: page.select, prepare: page.glass.isKnown ? '' : page.prepare, glass: page.glass };
+  }
+
+  private leastRecentlyShown(): Page {
+    return this.pages.reduce((oldest, page) => (page.shownAt < oldest.shownAt ? page : oldest));
   }
 }

@@ -44,3 +44,10 @@ export function reduceColor(color: number, available: number): number {
   if (available >= 256) return PALETTE | index;
   return PALETTE | (NEAREST_OF_16[index]! & (available >= 16 ? 15 : 7));
 }
+
+/** From 0 to 255, as the eye weighs the channels. */
+export function brightness(color: number): number {
+  const value = color & COLOR_VALUE_MASK;
+  const [red = 0, green = 0, blue = 0] = channels(color & RGB ? value : rgbOf(value));
+  return 0.3 * red + 0.59 * green + 0.11 * blue;
+}

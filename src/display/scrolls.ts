@@ -2,7 +2,8 @@
 // alone, it also catches a program that redraws where it could have scrolled.
 
 import type { Row } from '../emulator/row.ts';
-import { extent } from './glass.ts';
+import { repaintCost } from './costs.ts';
+import { extent, type Glass } from './glass.ts';
 
 /** Rows `top` to `bottom` move up by `count`, or down if it is negative. */
 export interface Scroll {
@@ -11,64 +12,65 @@ export interface Scroll {
   count: number;
 }
 
-/** Roughly what it costs to bring the cursor to a row. */
-const VISIT_COST = 3;
-const MAX_DISTANCES = 4;
+/** Only the distances by which the most text has moved are weighed. */
+const MAX_DISTANCES = 3;
+const BLANK_ROW = 0;
 
+/** A collision can only make the choice of scroll worse, since every row is compared afterwards. */
 function hash(row: Row): number {
-  let value = 0;
+  const { cells, colors } = row;
+  let value = BLANK_ROW;
   for (let x = 0, end = extent(row); x < end; x++)
-    value = (Math.imul(value, 31) + row.cells[x]! + row.colors[2 * x]! * 7) | 0;
+    value = (Math.imul(value, 31) + cells[x]! + colors[2 * x]! * 7 + colors[2 * x + 1]! * 13) | 0;
   return value;
 }
 
-/** Estimates the bytes that turn `shown` into `wanted`. Without `shown`, the row starts blank. */
-export function repaintCost(shown: Row | undefined, wanted: Row): number {
-  const end = extent(wanted);
-  if (!shown) return end === 0 ? 0 : end + VISIT_COST;
-  let cost = extent(shown) > end ? VISIT_COST : 0;
-  for (let x = 0; x < end; x++) if (!shown.sameCell(x, wanted)) cost++;
-  return cost === 0 ? 0 : cost + VISIT_COST;
-}
-
 /** The scroll that saves the most, if any does. `costOf` is infinite for one that the terminal cannot do. */
-export function findScroll(shown: Row[], wanted: Row[], costOf: (scroll: Scroll) => number): Scroll | undefined {
-  const before = shown.map(hash);
+export function findScroll(glass: Glass, wanted: Row[], costOf: (scroll: Scroll) => number): Scroll | undefined {
+  const before = glass.rows.map(hash);
   const after = wanted.map(hash);
-  const gains = new Map<number, number>();
-  for (const [y, value] of after.entries()) {
-    if (value === 0 || value === before[y]) continue;
-    for (let from = before.indexOf(value); from >= 0; from = before.indexOf(value, from + 1)) {
-      gains.set(from - y, (gains.get(from - y) ?? 0) + wanted[y]!.used);
-    }
-  }
+  const distances = likelyDistances(before, after, wanted);
+  if (distances.length === 0) return undefined;
 
+  const costFrom = (source: number, y: number) =>
+    before[source] === after[y] ? 0 : repaintCost(glass.rows[source], wanted[y]!);
+  const inPlace = wanted.map((_, y) => costFrom(y, y));
+  const fromBlank = wanted.map((row) => repaintCost(undefined, row));
   let best: Scroll | undefined;
   let bestSaving = 0;
-  for (const [count] of [...gains].sort((a, b) => b[1] - a[1]).slice(0, MAX_DISTANCES)) {
-    for (const scroll of candidates(before, after, count)) {
-      const saving = savingOf(scroll, shown, wanted) - costOf(scroll);
+  for (const count of distances) {
+    const moved = wanted.map((_, y) => costFrom(y + count, y));
+    for (const scroll of candidates(before, after, count, glass)) {
+      const { top, bottom } = scroll;
+      let saving = -costOf(scroll);
+      for (let y = top; y <= bottom; y++)
+        saving += inPlace[y]! - (y + count >= top && y + count <= bottom ? moved[y]! : fromBlank[y]!);
       if (saving > bestSaving) [best, bestSaving] = [scroll, saving];
     }
   }
   return best;
 }
 
-/** The span of the rows that moved by `count`, and that span stretched to the edges, where scrolling is cheaper. */
-function candidates(before: number[], after: number[], count: number): Scroll[] {
-  const moved = (value: number, y: number) => value === before[y + count] && value !== before[y];
-  const top = after.findIndex(moved) + Math.min(count, 0);
-  const bottom = after.findLastIndex(moved) + Math.max(count, 0);
-  const last = after.length - 1;
-  const bottoms = new Set([last, last - 1, bottom + 1, bottom].filter((y) => y >= bottom && y <= last));
-  return [...new Set([0, top])].flatMap((top) => [...bottoms].map((bottom) => ({ top, bottom, count })));
+function likelyDistances(before: number[], after: number[], wanted: Row[]): number[] {
+  const gains = new Map<number, number>();
+  for (const [y, value] of after.entries()) {
+    if (value === BLANK_ROW || value === before[y]) continue;
+    for (let from = before.indexOf(value); from >= 0; from = before.indexOf(value, from + 1))
+      gains.set(from - y, (gains.get(from - y) ?? 0) + wanted[y]!.used);
+  }
+  return [...gains]
+    .sort(([a, gainOfA], [b, gainOfB]) => gainOfB - gainOfA || Math.abs(a) - Math.abs(b))
+    .slice(0, MAX_DISTANCES)
+    .map(([count]) => count);
 }
 
-function savingOf({ top, bottom, count }: Scroll, shown: Row[], wanted: Row[]): number {
-  let saving = 0;
-  for (let y = top; y <= bottom; y++) {
-    const arriving = y + count >= top && y + count <= bottom ? shown[y + count] : undefined;
-    saving += repaintCost(shown[y], wanted[y]!) - repaintCost(arriving, wanted[y]!);
-  }
-  return saving;
+/** The span of the rows that moved by `count`, and that span stretched to where scrolling may be cheaper. */
+function candidates(before: number[], after: number[], count: number, glass: Glass): Scroll[] {
+  const moved = (value: number, y: number) => value === before[y + count] && value !== before[y];
+  const first = after.findIndex(moved) + Math.min(count, 0);
+  const last = after.findLastIndex(moved) + Math.max(count, 0);
+  const edge = after.length - 1;
+  const tops = new Set([glass.top, 0, first].filter((y) => y >= 0 && y <= first));
+  const bottoms = new Set([glass.bottom, edge, edge - 1, last + 1, last].filter((y) => y >= last && y <= edge));
+  return [...tops].flatMap((top) => [...bottoms].map((bottom) => ({ top, bottom, count })));
 }

@@ -1,74 +1,80 @@
 // One real terminal: decides when to paint it, and how much.
 //
-// Nothing queues here. When there is room, the newest frame is composed and painted; a terminal that is slow or stopped
-// just sees fewer frames. On a wire of known speed only about 100 ms of output is in flight, so that a key acts at once.
+// No picture queues here. When there is room, the newest frame is composed and painted; a terminal that is slow or
+// stopped just sees fewer frames. Strings of bytes hold one byte per character.
 
-import type { Encoding } from '../emulator/encodings.ts';
+import { UserError } from '../os/errors.ts';
 import type { Size } from '../os/termios.ts';
-import { Capabilities } from '../terminfo/capabilities.ts';
+import { Capabilities, type LineTiming } from '../terminfo/capabilities.ts';
 import type { Entry } from '../terminfo/entry.ts';
 import { Frame } from './frame.ts';
+import { Pacer, UNPACED_BACKLOG } from './pacer.ts';
 import type { PageSequences } from './pages.ts';
-import { Painter } from './painter.ts';
+import { Painter, type PainterOptions, WIDE_COLS } from './painter.ts';
+import { PrinterPort } from './printer-port.ts';
+
+export { UNPACED_BACKLOG };
 
 /** The way to a terminal: an attached client, or a line that the daemon has opened. */
 export interface TerminalPort {
   write(bytes: Uint8Array): void;
   /** Bytes written that are not known to have reached the terminal. The port calls `Terminal.onRoom` as this falls. */
   readonly backlog: number;
+  /** Drops what has not reached the terminal yet. */
+  discard?(): void;
   /** Whether the driver takes XON and XOFF from the terminal as flow control. */
   setFlowControl(on: boolean): void;
   /** What to send to the terminal if the daemon vanishes. */
   setLastWords(bytes: Uint8Array): void;
 }
 
-export interface TerminalOptions {
+export interface TerminalOptions extends PainterOptions, LineTiming {
   entry: Entry;
-  size: Size;
-  encoding: Encoding;
-  trueColor: boolean;
-  /** The speed of the wire; absent for a terminal that has none, or whose speed is not known. */
-  baud?: number | undefined;
-  /** The line carries seven data bits. */
-  sevenBit?: boolean | undefined;
-  /** False for a line that has no XON/XOFF, on which every delay is padded. */
-  xonXoff?: boolean | undefined;
 }
 
-const IN_FLIGHT_MS = 100;
-const BITS_PER_CHARACTER = 10;
-/** What may be outstanding on a terminal of unknown speed. */
-export const UNPACED_BACKLOG = 16 * 1024;
 /** During a flood, frames come no faster than this. */
 const FRAME_MS = 16;
-/** Bounds bells and other bytes that are passed on, for a terminal that has stopped. */
+/** For this long after a key, output may be its answer. */
+const ECHO_MS = 500;
+/** Bounds bytes that are passed on, for a terminal that has stopped. */
 const MAX_PASSED_BACKLOG = 256 * 1024;
+const NARROW_COLS = 80;
 
 export class Terminal {
   caps: Capabilities;
-  /** Called when the port's backlog has fallen. */
+  painter: Painter;
+  readonly printer = new PrinterPort();
+  /** Called when the port's or the printer's backlog has fallen. */
   readonly roomListeners = new Set<() => void>();
-  private painter: Painter;
+  /** Has the last word on each frame. */
+  filter: ((frame: Frame) => void) | undefined;
+  private readonly pacer: Pacer;
   private frame: Frame;
+  private pages: readonly PageSequences[] | undefined;
   private active = false;
   private held = false;
-  private pages: readonly PageSequences[] | undefined;
-  private lastBytes = '';
   private stale = false;
-  private cancelWakeUp: (() => void) | undefined;
-  private lastPaint = -Infinity;
+  private needsSetUp = false;
+  private wakeUp: { isImmediate: boolean; cancel(): void } | undefined;
+  private endFlash: (() => void) | undefined;
+  private lastPaintAt = -Infinity;
+  private lastKeyAt = -Infinity;
   private expectsEcho = false;
-  private wireFreeAt = 0;
+  private lastBytes = '';
+  private modesToUndo = '';
+  /** Undoes a change of width. */
+  private widthRestorer = '';
 
   constructor(
     readonly port: TerminalPort,
     public options: Readonly<TerminalOptions>,
     private readonly compose: (frame: Frame) => void,
   ) {
-    this.caps = new Capabilities(options.entry, options.baud);
-    this.caps.requireUsable();
+    this.caps = usableCapabilities(options);
     this.painter = new Painter(this.caps, options);
     this.frame = new Frame(options.size);
+    this.pacer = new Pacer(port);
+    this.pacer.baud = options.baud;
   }
 
   get size(): Size {
@@ -76,7 +82,11 @@ export class Terminal {
   }
 
   get hasStatusLine(): boolean {
-    return this.painter.hasStatusLine;
+    return this.painter.modes.hasStatusLine;
+  }
+
+  get hasPrinter(): boolean {
+    return this.caps.has('mc5') && this.caps.has('mc4');
   }
 
   get isActive(): boolean {
@@ -87,14 +97,92 @@ export class Terminal {
     return this.held;
   }
 
-  /** A physical terminal, whose XON and XOFF are never typing. */
+  /** The terminal has not taken what it was sent. */
+  get isBlocked(): boolean {
+    return this.pacer.isBlocked;
+  }
+
+  /** It is on a wire, or of a type that exists only as hardware. */
+  get isPhysical(): boolean {
+    return this.options.baud !== undefined || this.caps.flag('nxon');
+  }
+
+  /** Its XON and XOFF are never typing. */
   get needsFlowControl(): boolean {
-    const { baud, xonXoff = true } = this.options;
-    return xonXoff && !this.caps.flag('NF') && (baud !== undefined || this.caps.flag('nxon'));
+    return this.isPhysical && this.options.xonXoff !== false && !this.caps.flag('NF');
   }
 
   setFlowControl(on: boolean): void {
     this.port.setFlowControl(this.needsFlowControl || (on && !this.caps.flag('NF')));
+  }
+
+  /** Paints afresh with the new options. If they cannot work, it throws and nothing changes. */
+  configure(changes: Partial<TerminalOptions>): void {
+    const options = { ...this.options, ...changes };
+    if (Object.keys(changes).every((name) => name === 'size')) {
+      this.painter.resize(options.size);
+    } else {
+      this.caps = usableCapabilities(options);
+      if (this.active && !this.held) this.send(this.painter.resume());
+      this.painter = new Painter(this.caps, options);
+      this.painter.setPages(this.pages);
+      this.needsSetUp = true;
+    }
+    this.options = options;
+    this.pacer.baud = options.baud;
+    this.frame = new Frame(options.size);
+    if (this.active) this.leaveLastWords();
+    this.invalidate();
+  }
+
+  /** Has the terminal itself change size. False if it has no way to. The caller then configures the size. */
+  requestSize({ cols, rows }: Size): boolean {
+    const { caps, size } = this;
+    if (cols === size.cols && rows === size.rows) return true;
+    const switchTo = (width: number) => ({ [WIDE_COLS]: caps.get('Z0'), [NARROW_COLS]: caps.get('Z1') })[width];
+    const bySwitch = rows === size.rows && switchTo(size.cols) ? switchTo(cols) : undefined;
+    const sequence = bySwitch ?? caps.get('WS', rows, cols);
+    if (sequence === undefined || !this.active || this.held) return false;
+    if (bySwitch) this.widthRestorer = this.widthRestorer ? '' : switchTo(size.cols)!;
+    this.interject(sequence);
+    return true;
+  }
+
+  start(): void {
+    if (this.active) return;
+    this.active = true;
+    if (this.needsFlowControl) this.setFlowControl(true);
+    this.setUp(true);
+    this.invalidate();
+  }
+
+  /** Gives the terminal back as it was found. `start` takes it again. */
+  stop(): void {
+    if (!this.active) return;
+    this.endFlash?.();
+    this.send(this.leaving + this.lastBytes);
+    this.port.setLastWords(new Uint8Array());
+    this.active = false;
+    this.wakeUp?.cancel();
+    this.wakeUp = undefined;
+  }
+
+  /** What `stop` sends after it has restored the terminal. */
+  setLastBytes(bytes: string): void {
+    this.lastBytes = bytes;
+  }
+
+  /** Assumes nothing about the terminal: sets it up again and repaints. */
+  redraw(): void {
+    this.needsSetUp = true;
+    this.invalidate();
+  }
+
+  /** Throws away output that a terminal has fallen behind on. A paced one has too little of it to gain anything. */
+  discardPending(): void {
+    if (!this.active || !this.port.discard || !this.isBlocked || this.isPhysical) return;
+    this.port.discard();
+    this.redraw();
   }
 
   setPages(pages: readonly PageSequences[] | undefined): void {
@@ -103,79 +191,59 @@ export class Terminal {
     this.invalidate();
   }
 
-  /** Sends nothing more until `release`, so that another computer can use the terminal. */
+  /** Sends nothing of its own until `release`, so that another computer can use the terminal. */
   hold(): void {
+    this.endFlash?.();
     this.interject('');
     this.held = true;
   }
 
   release(): void {
+    if (this.held && this.active) this.send(this.painter.resume());
     this.held = false;
-    this.painter.reselect();
     this.invalidate();
   }
 
-  /** Sends bytes between whole sequences, with attributes off. They may move the cursor. */
+  /** Sends bytes between whole sequences, with attributes off. They may move the cursor or turn the page. */
   interject(bytes: string): void {
-    if (this.active) this.send(this.painter.settle() + bytes);
+    if (this.active) this.send((this.held ? '' : this.painter.stepAside()) + bytes);
     this.invalidate();
   }
 
-  /** What `stop` sends after it has restored the terminal. */
-  setLastBytes(bytes: string): void {
-    this.lastBytes = bytes;
+  /** Sends bytes that the painter knows nothing of. They must leave the picture as it is. */
+  pass(bytes: Uint8Array): void {
+    if (this.active && !this.held && this.port.backlog < MAX_PASSED_BACKLOG)
+      this.send(Buffer.from(bytes).toString('latin1'));
   }
 
-  /** The terminal has not taken what it was sent. */
-  get isBlocked(): boolean {
-    return this.port.backlog >= this.window;
+  print(bytes: Uint8Array): void {
+    if (!this.hasPrinter) throw new UserError(`terminal type '${this.caps.name}' has no printer port`);
+    this.printer.add(bytes);
+    this.invalidate();
   }
 
-  /** Changes the size, the encoding or the entry, and paints afresh. */
-  configure(changes: Partial<TerminalOptions>): void {
-    const options = { ...this.options, ...changes };
-    const caps = new Capabilities(options.entry, options.baud);
-    caps.requireUsable();
-    this.options = options;
-    this.caps = caps;
-    this.painter = new Painter(caps, options);
-    this.painter.setPages(this.pages);
-    this.frame = new Frame(options.size);
-    this.redraw();
-  }
-
-  start(): void {
-    if (this.active) return;
-    this.active = true;
-    if (this.needsFlowControl) this.port.setFlowControl(true);
-    this.enter(true);
-  }
-
-  /** Gives the terminal back as it was found. `start` takes it again. */
-  stop(): void {
-    if (!this.active) return;
-    this.send(this.painter.leave() + this.lastBytes);
-    this.port.setLastWords(new Uint8Array());
-    this.active = false;
-    this.cancelWakeUp?.();
-    this.cancelWakeUp = undefined;
-  }
-
-  /** Assumes nothing about the terminal: sets it up again and repaints. */
-  redraw(): void {
-    if (this.active) this.enter(false);
+  /** False if the terminal has no such bell. Bells are dropped while the wire is busy. */
+  bell(visual: boolean): boolean {
+    if (visual && !this.caps.has('flash')) return false;
+    if (!this.active || this.held || this.pacer.room <= 0) return true;
+    if (visual) this.flash();
+    else this.send(this.caps.get('bel') ?? '\x07');
+    return true;
   }
 
   /** The picture may have changed. */
   invalidate(): void {
     this.stale = true;
-    if (this.cancelWakeUp || !this.active) return;
-    this.wakeUpIn(this.expectsEcho ? 0 : this.lastPaint + FRAME_MS - performance.now());
+    if (!this.active || this.wakeUp?.isImmediate) return;
+    const now = performance.now();
+    const isEcho = this.expectsEcho && now < this.lastKeyAt + ECHO_MS;
+    if (isEcho || !this.wakeUp) this.wakeUpIn(isEcho ? 0 : this.lastPaintAt + FRAME_MS - now);
   }
 
   /** The next change is probably the echo of a key, and is painted without gathering. */
   expectEcho(): void {
     this.expectsEcho = true;
+    this.lastKeyAt = performance.now();
   }
 
   onRoom(): void {
@@ -183,71 +251,89 @@ export class Terminal {
     for (const listener of this.roomListeners) listener();
   }
 
-  /** False if the terminal has no such bell. Bells are dropped while the wire is busy. */
-  bell(visual: boolean): boolean {
-    const sequence = visual ? this.caps.get('flash') : (this.caps.get('bel') ?? '\x07');
-    if (sequence !== undefined && this.active && this.room > 0) this.send(sequence);
-    return sequence !== undefined;
+  private get leaving(): string {
+    return this.painter.leave() + this.widthRestorer;
   }
 
-  /** Sends bytes that the painter knows nothing of. They must leave the picture as it is. */
-  pass(bytes: Uint8Array): void {
-    if (this.active && this.port.backlog < MAX_PASSED_BACKLOG) this.send(Buffer.from(bytes).toString('latin1'));
+  private setUp(first: boolean): void {
+    const narrows = this.widthRestorer !== '' && this.size.cols === NARROW_COLS;
+    this.needsSetUp = false;
+    this.send(this.caps.all(narrows ? 'Z1' : '') + this.painter.enter(first));
+    this.leaveLastWords();
   }
 
-  private get bytesPerMs(): number {
-    return (this.options.baud ?? Infinity) / BITS_PER_CHARACTER / 1000;
+  private leaveLastWords(): void {
+    this.modesToUndo = this.painter.modes.undoing;
+    this.port.setLastWords(Buffer.from(this.leaving, 'latin1'));
   }
 
-  private get window(): number {
-    return this.options.baud ? Math.max(8, this.bytesPerMs * IN_FLIGHT_MS) : UNPACED_BACKLOG;
-  }
-
-  /** A pty or a network takes bytes faster than the wire behind it, so the clock has a say as well as the backlog. */
-  private get room(): number {
-    const onWire = this.options.baud ? Math.max(0, this.wireFreeAt - performance.now()) * this.bytesPerMs : 0;
-    return this.window - Math.max(onWire, this.port.backlog);
-  }
-
-  private enter(first: boolean): void {
-    this.send(this.painter.enter(first));
-    this.port.setLastWords(Buffer.from(this.painter.leave(), 'latin1'));
-    this.invalidate();
+  private flash(): void {
+    if (this.endFlash) return;
+    const { before, waitMs, after } = this.caps.timed('flash');
+    this.send(before);
+    if (after === '') return;
+    const timer = setTimeout(() => this.endFlash?.(), waitMs);
+    this.endFlash = () => {
+      clearTimeout(timer);
+      this.endFlash = undefined;
+      this.send(after);
+    };
   }
 
   private send(bytes: string): void {
     if (bytes.length === 0) return;
-    this.wireFreeAt = Math.max(this.wireFreeAt, performance.now()) + bytes.length / this.bytesPerMs;
+    this.pacer.sent(bytes.length);
     this.port.write(Buffer.from(bytes, 'latin1'));
   }
 
   private wakeUpIn(milliseconds: number): void {
+    this.wakeUp?.cancel();
     if (milliseconds <= 0) {
-      const immediate = setImmediate(() => this.paint());
-      this.cancelWakeUp = () => clearImmediate(immediate);
+      const immediate = setImmediate(() => this.onWakeUp());
+      this.wakeUp = { isImmediate: true, cancel: () => clearImmediate(immediate) };
     } else {
-      const timer = setTimeout(() => this.paint(), milliseconds);
-      this.cancelWakeUp = () => clearTimeout(timer);
+      const timer = setTimeout(() => this.onWakeUp(), milliseconds);
+      this.wakeUp = { isImmediate: false, cancel: () => clearTimeout(timer) };
     }
   }
 
+  /** If it cannot paint and sets no timer, the picture stays stale, and `onRoom` or `release` comes back here. */
+  private onWakeUp(): void {
+    this.wakeUp = undefined;
+    const { waitMs } = this.pacer;
+    if (this.held || waitMs === Infinity) return;
+    if (waitMs > 0) return this.wakeUpIn(waitMs);
+    if (this.needsSetUp) this.setUp(false);
+    this.paint();
+    if (this.printer.backlog > 0) this.feedPrinter();
+  }
+
   private paint(): void {
-    this.cancelWakeUp = undefined;
-    if (this.isBlocked || this.held) return;
-    const { room } = this;
-    if (this.options.baud && room < this.window / 2) {
-      this.wakeUpIn(Math.max(1, (this.window / 2 - room) / this.bytesPerMs));
-      return;
-    }
+    const { frame } = this;
     this.stale = false;
-    this.frame.clear();
-    this.compose(this.frame);
-    const { bytes, complete } = this.painter.paint(this.frame, this.options.baud ? room : Infinity);
+    this.lastPaintAt = performance.now();
+    frame.clear();
+    this.compose(frame);
+    this.filter?.(frame);
+    const cursorFirst = this.lastPaintAt < this.lastKeyAt + ECHO_MS;
+    const { bytes, complete } = this.painter.paint(frame, { budget: Math.max(1, this.pacer.budget), cursorFirst });
     if (bytes.length > 0) {
       this.expectsEcho = false;
-      this.lastPaint = performance.now();
+      if (this.painter.modes.undoing !== this.modesToUndo) this.leaveLastWords();
+      this.send(bytes);
     }
-    this.send(bytes);
     if (!complete) this.invalidate();
   }
+
+  private feedPrinter(): void {
+    this.send(this.printer.take(this.caps, Math.max(NARROW_COLS, this.pacer.room)));
+    if (this.printer.backlog > 0) this.stale = true;
+    this.onRoom();
+  }
+}
+
+function usableCapabilities(options: TerminalOptions): Capabilities {
+  const caps = new Capabilities(options.entry, options);
+  caps.requireUsable();
+  return caps;
 }

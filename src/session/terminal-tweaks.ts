@@ -1,6 +1,8 @@
 // The session's termcap tweaks, and what they do to a display as it starts.
 
-import { findEncoding } from '../emulator/encodings.ts';
+import type { Terminal } from '../display/terminal.ts';
+import { ASCII, type Encoding, findEncoding, UTF8 } from '../emulator/encodings.ts';
+import { UserError } from '../os/errors.ts';
 import { type Tweak, tweaked } from '../terminfo/tweaks.ts';
 import { attachment } from './attachment.ts';
 import type { Display } from './display.ts';
@@ -17,8 +19,22 @@ export function applyTweaks(display: Display): void {
   const { terminal, session, settings } = display;
   const { list, trueColor = terminal.options.trueColor } = terminalTweaks(session);
   const entry = tweaked(terminal.options.entry, list);
-  const encoding = findEncoding(entry.strings.KJ ?? '') ?? terminal.options.encoding;
-  display.guard(() => terminal.configure({ entry, encoding, trueColor }));
+  display.guard(() => terminal.configure({ entry }));
+  terminal.configure({ trueColor, encoding: encodingOfHardware(terminal) });
+  display.guard(() => applyStatedEncoding(terminal));
   if (entry.booleans.AN) settings.autonuke = true;
   settings.obuflimit = entry.numbers.OL ?? settings.obuflimit;
+}
+
+/** A login's locale usually says UTF-8, whatever is at the end of the cable. */
+function encodingOfHardware({ caps, options, isPhysical }: Terminal): Encoding {
+  const own = isPhysical ? findEncoding(caps.bare('charset')) : undefined;
+  return own && (own === ASCII || options.encoding === UTF8) ? own : options.encoding;
+}
+
+function applyStatedEncoding(terminal: Terminal): void {
+  const name = terminal.caps.bare('KJ');
+  const encoding = findEncoding(name);
+  if (encoding) terminal.configure({ encoding });
+  else if (name) throw new UserError(`termcap: KJ names an unknown encoding, '${name}'`);
 }

@@ -1,5 +1,6 @@
 // The real terminals that ttyplex knows. Each has an entry for machines whose terminfo lacks it, and corrections that
 // apply to whichever entry is used. `Z0` and `Z1` switch to 132 and 80 columns; `VR` and `VN` reverse the screen.
+// Two capabilities are ttyplex's own: `charset` is what the hardware can show, and `wideCup` is `cup` past 80 columns.
 
 import type { Entry } from './entry.ts';
 import { type Changes, changed, emptyEntry, terminfo } from './source.ts';
@@ -13,10 +14,11 @@ interface Profile {
   corrections: Changes;
 }
 
-function functionKeys(first: number, sequences: string[], prefix = 'kf'): Changes {
-  return Object.fromEntries(sequences.map((sequence, i) => [`${prefix}${first + i}`, sequence]));
+function functionKeys(first: number, sequences: string[]): Changes {
+  return Object.fromEntries(sequences.map((sequence, i) => [`kf${first + i}`, sequence]));
 }
 
+const numbered = (...codes: number[]) => codes.map((code) => `\x1b[${code}~`);
 const lettered = (lead: string, letters: string) => [...letters].map((letter) => `${lead}${letter}\r`);
 
 const IBM_3151: Profile = {
@@ -36,7 +38,7 @@ const IBM_3151: Profile = {
   // The stock `is2` is a full reset, which would wipe pages that another computer uses. The stock entry has no status
   // line and no delays; the delays here are generous guesses, for a line without XON/XOFF.
   corrections: terminfo`
-    nxon is2@ smcup@ rmcup@ cub1=\b cud1=\n sgr0=\E4@
+    nxon charset=ASCII is2@ smcup@ rmcup@ cub1=\b cud1=\n sgr0=\E4@
     sgr=\E4%{64}%p1%p3%|%+%p2%{2}%*%+%p4%{4}%*%+%p6%{8}%*%+%p7%{16}%*%+%c
     clear=\EH\EJ$<100> ed=\EJ$<100> ind=\n$<5> il1=\EN$<5> dl1=\EO$<5>
     hs tsl=\E#;\E= fsl=\E=`,
@@ -50,11 +52,10 @@ const WYSE: Changes = {
     kcuu1=^K kcud1=\n kcuf1=^L kcub1=\b kbs=\b khome=^^ kcbt=\EI kich1=\EQ kdch1=\EW kpp=\EJ knp=\EK
     kil1=\EE kdl1=\ER kel=\ET ked=\EY kent=\E7 kprt=\EP krpl=\Er kHOM=\E{`,
   ...functionKeys(1, lettered('\x01', '@ABCDEFGHIJKLMNO')),
-  ...functionKeys(1, lettered('\x01', '`abcdefghijklmno'), 'kF'),
 };
 
 /** The short form of addressing cannot reach the columns of a wide screen. */
-const WYSE_WIDTHS = terminfo`nxon Z0=\E\140;$<150/> Z1=\E\140:$<150/> wideCup=\Ea%i%p1%dR%p2%dC`;
+const WYSE_WIDTHS = terminfo`nxon charset=ASCII Z0=\E\140;$<150/> Z1=\E\140:$<150/> wideCup=\Ea%i%p1%dR%p2%dC`;
 
 const WYSE_50: Profile = {
   names: ['wy50', 'wyse50'],
@@ -111,7 +112,7 @@ const VT100: Profile = {
       kcuu1=\EOA kcud1=\EOB kcuf1=\EOC kcub1=\EOD kent=\EOM`,
   },
   // The stock entry allows no time for scrolling.
-  corrections: { ...DEC_SCREEN_MODES, ...terminfo`ind=\n$<32> ri=\EM$<32>` },
+  corrections: { ...DEC_SCREEN_MODES, ...terminfo`charset=ASCII ind=\n$<32> ri=\EM$<32>` },
 };
 
 const VT220_ENTRY: Changes = {
@@ -126,19 +127,13 @@ const VT220_ENTRY: Changes = {
 // their function keys are misnumbered: F5 is a local key, and F15 and F16 are Help and Do.
 const VT220_CORRECTIONS: Changes = {
   ...DEC_SCREEN_MODES,
-  ...terminfo`is2=\E\040F\E[?1;4l is3@ ind=\n kf5@ khlp=\E[28~ krdo=\E[29~`,
-  ...functionKeys(
-    6,
-    [17, 18, 19, 20, 21, 23, 24, 25, 26].map((code) => `\x1b[${code}~`),
-  ),
-  ...functionKeys(
-    17,
-    [31, 32, 33, 34].map((code) => `\x1b[${code}~`),
-  ),
+  ...terminfo`charset=ISO8859-1 is2=\E\040F\E[?1;4l is3@ ind=\n kf5@ khlp=\E[28~ krdo=\E[29~`,
+  ...functionKeys(6, numbered(17, 18, 19, 20, 21, 23, 24, 25, 26)),
+  ...functionKeys(17, numbered(31, 32, 33, 34)),
 };
 
 /** The stock `tsl` positions with a sequence that the VT420 ignores, and leaves the old text. */
-const DEC_STATUS_LINE = terminfo`hs tsl=\E[2$~\E[1$}\r\E[K fsl=\E[0$} dsl=\E[0$~`;
+const VT420_CORRECTIONS = terminfo`nxon hs tsl=\E[2$~\E[1$}\r\E[K fsl=\E[0$} dsl=\E[0$~`;
 
 const laterDec = (name: string, entry: Changes, corrections: Changes): Profile => ({
   names: [name],
@@ -153,8 +148,8 @@ const PROFILES = [
   WYSE_60,
   VT100,
   laterDec('vt220', {}, {}),
-  laterDec('vt420', terminfo`smkx=\E= rmkx=\E>`, DEC_STATUS_LINE),
-  laterDec('vt520', terminfo`smkx=\E= rmkx=\E> hpa=\E[%i%p1%dG vpa=\E[%i%p1%dd`, DEC_STATUS_LINE),
+  laterDec('vt420', terminfo`smkx=\E= rmkx=\E>`, VT420_CORRECTIONS),
+  laterDec('vt520', terminfo`smkx=\E= rmkx=\E> hpa=\E[%i%p1%dG vpa=\E[%i%p1%dd`, VT420_CORRECTIONS),
 ];
 
 export const BUILT_IN_TYPES = PROFILES.map(({ names }) => names[0]!);

@@ -72,15 +72,19 @@ export function parseTermcap(text: string): Changes {
     const [, code, kind = '', value = ''] = /^([^.\s].\w*?)(?:([=#@])(.*))?$/s.exec(field.trimStart()) ?? [];
     if (!code) continue;
     if (kind === '') add(terminfoName(code, 'boolean'), true);
-    else if (kind === '=') add(terminfoName(code, 'string'), inTerminfoForm(decode(value)));
+    else if (kind === '=') add(terminfoName(code, 'string'), inTerminfoForm(code, decode(value)));
     else if (kind === '#' && /^\d{1,9}$/.test(value)) add(terminfoName(code, 'number'), Number(value));
     else if (kind === '@') for (const names of Object.values(NAMES)) add(names.get(code) ?? code, null);
   }
   return Object.fromEntries(changes);
 }
 
-/** Termcap puts a delay first, and takes parameters in turn. A string that has `%p` is terminfo's already. */
-function inTerminfoForm(value: string): string {
+/**
+ * Termcap puts a delay first, and takes parameters in turn. A string that has `%p` is terminfo's already, and keys and
+ * tables have neither delays nor parameters.
+ */
+function inTerminfoForm(code: string, value: string): string {
+  if (/^(k|(XC|C0|acsc)$)/.test(terminfoName(code, 'string'))) return value;
   const [, delay, text = value] = /^(\d+(?:\.\d)?\*?)([\x00-\x1f].*)$/s.exec(value) ?? [];
   const suffix = delay ? `$<${delay}>` : '';
   if (text.includes('%p')) return text + suffix;

@@ -147,6 +147,7 @@ export class Wyse50 extends Wyse {
   escapes = {
     ...ESCAPES,
     *G() {
+      this.hasCookies = true;
       this.type({ char: ' ', attrs: [], cookie: yield* this.readAttributes() });
     },
   };
@@ -159,7 +160,7 @@ export class Wyse50 extends Wyse {
   /** A cookie takes a cell, and styles all that follows it up to the next one. */
   cell(x, y) {
     const { char, attrs } = super.cell(x, y);
-    for (let at = y * this.cols + x; at >= 0 && attrs.length === 0; at--) {
+    for (let at = y * this.cols + x; this.hasCookies && at >= 0 && attrs.length === 0; at--) {
       const { cookie } = this.page.cells[Math.floor(at / this.cols)][at % this.cols];
       if (cookie) return { char, attrs: cookie };
     }

@@ -1,0 +1,88 @@
+// A Terminal, a wire and a simulator on one virtual clock, showing windows that are bare emulators.
+
+import { onTestFinished, vi } from 'vitest';
+import { Terminal } from '../../src/display/terminal.ts';
+import { Emulator } from '../../src/emulator/emulator.ts';
+import { ASCII } from '../../src/emulator/encodings.ts';
+import { defaultWindowSettings } from '../../src/session/settings.ts';
+import { simulate } from '../support/simulators/index.ts';
+import { Wire } from '../support/simulators/wire.ts';
+import { entryOf, SIZE } from './support.ts';
+
+const TICK_MS = 10;
+const DEAF_HOST = new Proxy({}, { get: () => () => {} });
+
+export function bareWindow(size = SIZE, settings = {}) {
+  return new Emulator(size, 0, { ...defaultWindowSettings(), ...settings }, DEAF_HOST);
+}
+
+export function drawWindow(window, frame) {
+  const { grid, x, y, modes } = window.screen;
+  for (const [index, row] of frame.rows.entries()) row.copyFrom(grid.rows[index]);
+  Object.assign(frame.cursor, { x, y, shape: modes.cursorVisible ? 'normal' : 'hidden' });
+  frame.subject = window;
+}
+
+export class Rig {
+  status = '';
+  composed = 0;
+  lastWords = '';
+
+  constructor(type, { baud = 9600, xonXoff = true, pages, size = SIZE, entry = entryOf(type) } = {}) {
+    vi.useFakeTimers();
+    onTestFinished(() => vi.useRealTimers());
+    this.glass = simulate(type);
+    const wire = new Wire(this.glass, { baud, xonXoff });
+    this.wire = wire;
+    this.windows = Array.from({ length: 5 }, () => bareWindow(size));
+    this.window = this.windows[0];
+    const port = {
+      write: (bytes) => wire.write(bytes),
+      get backlog() {
+        return wire.queue.length;
+      },
+      setFlowControl: (on) => Object.assign(wire, { hostObeys: on }),
+      setLastWords: (bytes) => Object.assign(this, { lastWords: Buffer.from(bytes).toString('latin1') }),
+    };
+    wire.hostObeys = false;
+    this.terminal = new Terminal(port, { entry, size, encoding: ASCII, trueColor: false, baud, xonXoff }, (frame) => {
+      this.composed++;
+      drawWindow(this.window, frame);
+      frame.status = this.status;
+    });
+    this.terminal.setPages(pages);
+    this.terminal.start();
+  }
+
+  write(output, window = this.window) {
+    window.write(Buffer.from(output));
+    this.terminal.invalidate();
+  }
+
+  show(number) {
+    this.window = this.windows[number];
+    this.terminal.invalidate();
+  }
+
+  run(milliseconds, eachTick = () => {}) {
+    for (let done = 0; done < milliseconds; done += TICK_MS) {
+      eachTick();
+      vi.advanceTimersByTime(TICK_MS);
+      const before = this.wire.queue.length;
+      this.wire.advance(TICK_MS);
+      if (this.wire.queue.length < before) this.terminal.onRoom();
+    }
+    this.glass.check();
+  }
+
+  /** Runs until nothing is left to do, and returns the bytes that the terminal took meanwhile. */
+  settle() {
+    const { count } = this.glass;
+    const deadline = this.wire.now + 600_000;
+    while (vi.getTimerCount() > 0 || !this.wire.isIdle) {
+      if (this.wire.now > deadline) throw new Error('the painting never ends');
+      this.run(TICK_MS);
+    }
+    return this.glass.count - count;
+  }
+}
