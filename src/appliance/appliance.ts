@@ -100,8 +100,7 @@ export class Appliance {
     const removals = removed.map((port) => ports.remove(port, 'taken out of the config'));
 
     await this.runBody(config, before ?? new Config(), report);
-    // Opening a port may reset a board, which a start that is about to fail must not do.
-    if (session.isEnding || (!before && report.errors.length > 0)) return;
+    if (session.isEnding) return;
     this.config = config;
     for (const port of ports.all) ports.equip(port, config);
     this.triggers.configure(ports.all, config.triggers);
@@ -112,6 +111,8 @@ export class Appliance {
     for (const statement of config.terminals) await this.run(statement, report.errors);
     await sweepTerminals();
 
+    // Opening a port may reset a board, which a start that is about to fail must not do.
+    if (!before && report.errors.length > 0) return;
     await this.openLines(before, removals, report);
     if (!session.isEnding) report.errors.push(...(await this.servers.start(servers)));
   }

@@ -10,6 +10,8 @@ import { describeError, UserError } from '../../os/errors.ts';
 import { findProgram, readLines } from '../../os/files.ts';
 import type { Environment } from '../../os/pty.ts';
 import { printable } from '../../os/text.ts';
+import { Capabilities } from '../../terminfo/capabilities.ts';
+import { loadEntry } from '../../terminfo/database.ts';
 import { isPattern, matchesPattern } from '../patterns.ts';
 import type { Directive } from './directives.ts';
 import { Config, describePlace, type Place, type Placed, type Statement } from './model.ts';
@@ -18,6 +20,11 @@ const MAX_SOURCE_DEPTH = 10;
 /** A break resets boards and halts machines, and the others would end what the config sets up. */
 const REFUSED = new Set(['break', 'pow_break', 'runsequence', 'kill', 'quit', 'sessionname']);
 const ANY_HOST = ['0.0.0.0', '::'];
+
+/** As much as matters here of what `terminal` parses. */
+interface Cable {
+  wanted?: { type: string };
+}
 
 export interface Reading {
   config: Config;
@@ -134,17 +141,23 @@ class ConfigReader implements Reading {
   private readLine(text: string, place: Place): string | undefined {
     const words = splitWords(text, this.variables);
     if (words.length === 0) return undefined;
-    if (words[0] === 'port') this.portNames.add(words[1] ?? '');
+    if (words[0]!.toLowerCase() === 'port') this.portNames.add(words[1] ?? '');
     const { command, parsed } = this.table.parse(words, this.variables);
     if (command.name === 'source') return resolve(dirname(place.path), words.at(-1)!);
     try {
       if (isDirective(command)) command.declare(this.config, parsed, place);
+      else if (command.name === 'terminal') this.addTerminal(parsed as Cable, { name: command.name, words, place });
       else this.addStatement(command, { name: command.name, words, place });
     } catch (error) {
       throw error instanceof UserError ? new UserError(`${command.name}: ${error.message}`) : error;
     }
-    if (command.name === 'port') this.portNames.add(this.config.current!.name);
     return undefined;
+  }
+
+  /** An unknown type is found here, while the file can still be refused whole. */
+  private addTerminal({ wanted }: Cable, statement: Statement): void {
+    if (wanted) new Capabilities(loadEntry(wanted.type, this.env), undefined).requireUsable();
+    this.config.terminals.push(statement);
   }
 
   private addStatement({ name, needs, right }: Command, statement: Statement): void {
@@ -154,8 +167,7 @@ class ConfigReader implements Reading {
     if (REFUSED.has(name)) throw new UserError('has no place in a config, which is run again at each start and reload');
     if (needs.includes('display')) throw new UserError('needs a display, and a config has none');
 
-    if (name === 'terminal') config.terminals.push(statement);
-    else if (name === 'screen') {
+    if (name === 'screen') {
       config.current = { ...statement, followers: [] };
       config.body.push(config.current);
     } else if (needs === 'session' && !actsOnLine) config.body.push(statement);

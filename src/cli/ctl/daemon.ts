@@ -2,7 +2,7 @@
 
 import type { PortStatus } from '../../appliance/status.ts';
 import { applianceFolders } from '../../daemon/appliance/folders.ts';
-import { type ApplianceRequest, DEFAULT_NAME } from '../../daemon/appliance/protocol.ts';
+import { type ApplianceRequest, DEFAULT_NAME, DEMO_NAME } from '../../daemon/appliance/protocol.ts';
 import { checkFolder, listSockets } from '../../daemon/socket-folder.ts';
 import { UserError } from '../../os/errors.ts';
 import { ask, conclude, connect, type DaemonConnection } from '../client.ts';
@@ -25,8 +25,10 @@ export function defaultName(): string {
 export async function connectTo(name: string): Promise<DaemonConnection> {
   const folders = applianceFolders(process.env);
   checkFolder(folders[0]!);
-  for (const socket of folders.flatMap(listSockets)) {
-    if (socket.name !== name && socket.id !== name) continue;
+  const sockets = folders.flatMap(listSockets);
+  const named = (wanted: string) => sockets.filter((socket) => socket.name === wanted || socket.id === wanted);
+  // Where no appliance is running, the demonstration stands in for it.
+  for (const socket of [...named(name), ...(name === DEFAULT_NAME ? named(DEMO_NAME) : [])]) {
     const connection = await connect(socket.path).catch(() => undefined);
     if (connection) return connection;
   }

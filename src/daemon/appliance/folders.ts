@@ -16,9 +16,9 @@ export function applianceFolders(env: Environment): string[] {
 }
 
 /** $SCREENDIR's folder if that is set, else the system's if this user may write there, else the user's own. */
-export function prepareFolder(env: Environment): string {
+export function prepareFolder(env: Environment, isPrivate = false): string {
   const shared = env.SCREENDIR ? folderOf(env) : systemFolder(env);
-  if (env.SCREENDIR || mayWrite(existsSync(shared) ? shared : dirname(shared))) {
+  if (!isPrivate && (env.SCREENDIR || mayWrite(existsSync(shared) ? shared : dirname(shared)))) {
     createFolder(shared, SHARED_MODE);
     return shared;
   }

@@ -3,6 +3,8 @@
 import type { TerminalDescription } from '../protocol.ts';
 
 export const DEFAULT_NAME = 'console';
+/** The appliance of `npm start`. */
+export const DEMO_NAME = 'demo';
 
 export interface PortRequest {
   port: string;

@@ -19,8 +19,15 @@ import { applianceRequests, describeChanges } from './requests.ts';
 
 export const APPLIANCE_FAMILIES = [...FAMILIES, applianceFamily];
 
+export interface StartOptions {
+  name: string;
+  config: string;
+  /** Stays out of the system's socket folder. */
+  isPrivate?: boolean;
+}
+
 /** Resolves once it serves. If it cannot, all is closed again and the error has a line for each cause. */
-export async function startAppliance(options: { name: string; config: string }, logger: Logger): Promise<void> {
+export async function startAppliance(options: StartOptions, logger: Logger): Promise<Appliance> {
   serviceManager.join();
   const interpreter = assembleSession(checkSessionName(options.name), APPLIANCE_FAMILIES);
   const { session } = interpreter;
@@ -36,15 +43,16 @@ export async function startAppliance(options: { name: string; config: string }, 
   process.on('SIGHUP', () => void reload().catch(() => {}));
 
   try {
-    const folder = prepareFolder(process.env);
+    const folder = prepareFolder(process.env, options.isPrivate);
     await claimName(folder, options.name);
     const { errors, warnings } = await appliance.load();
     if (errors.length > 0) throw new UserError(errors.join('\n'));
-    if (session.isEnding) return;
+    if (session.isEnding) return appliance;
     for (const warning of warnings) logger.warn(warning);
     await server.listen(folder);
     logger.info({ version: packageVersion(), folder, ports: appliance.ports.all.length }, 'ready');
     announceReady(appliance);
+    return appliance;
   } catch (error) {
     session.end();
     await session.settled();

@@ -1,0 +1,72 @@
+// The demonstration's daemon: an appliance and its simulated devices in one process, with all their files in one
+// temporary folder, so that nothing is left when it ends.
+
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { delimiter, join } from 'node:path';
+import pino from 'pino';
+import { DEMO_NAME } from '../../daemon/appliance/protocol.ts';
+import { startAppliance } from '../../daemon/appliance/start.ts';
+import { packagePath } from '../../os/package.ts';
+import { SimulatedDevice } from './device.ts';
+import { MODELS } from './models.ts';
+
+const KEYS = 'C-a: n next, P ports, d detach, ? keys';
+
+const welcome = (config: string) => `This is ttyplex, holding three simulated devices. This window is a shell.
+
+  C-a n   the next window        C-a P   a menu of the ports
+  C-a [   scroll back            C-a ?   all the keys
+  C-a d   detach (npm start comes back)
+  C-a \\   end the demonstration
+
+C-a is Ctrl-A. Log in to a device under any name, and type help. Or try here:
+
+  ttyplexctl ports
+  ttyplexctl expect switch Welcome --send 'admin\\r'
+  ttyplexctl log board
+  cat ${config}
+
+`;
+
+const CONFIG = `logdir logs
+hardstatus alwayslastline '%{= r}%-w[%n %t]%+w %=${KEYS}'
+screen -t shell /bin/sh -c 'cat "$1"; cd "$2"; exec "\${SHELL:-/bin/sh}"' welcome $DEMO_FOLDER/welcome $DEMO_HOME
+
+${MODELS.map(({ name, flags }) => `port ${name} ./${name} ${flags}`).join('\n')}
+
+trigger board 'Kernel panic' ttyplex -S ${DEMO_NAME} -X wall 'Trigger: the board has panicked'
+`;
+
+const quoted = (word: string) => `'${word.replaceAll("'", "'\\''")}'`;
+
+/** A checkout's programs are not on the PATH. */
+function offerPrograms(folder: string): void {
+  mkdirSync(folder);
+  for (const name of ['ttyplex', 'ttyplexctl']) {
+    const script = `#!/bin/sh\nexec ${quoted(process.execPath)} ${quoted(packagePath(`src/bin/${name}.cjs`))} "$@"\n`;
+    writeFileSync(join(folder, name), script, { mode: 0o755 });
+  }
+  process.env.PATH = `${folder}${delimiter}${process.env.PATH}`;
+}
+
+export async function serveDemo(): Promise<void> {
+  const folder = mkdtempSync(join(tmpdir(), 'ttyplex-demo-'));
+  process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
+  const config = join(folder, 'demo.conf');
+  writeFileSync(config, CONFIG);
+  writeFileSync(join(folder, 'welcome'), welcome(config));
+  offerPrograms(join(folder, 'bin'));
+  // What npm sets for its scripts would mislead an npm that is run in the shell window.
+  for (const name of Object.keys(process.env)) if (name.startsWith('npm_')) delete process.env[name];
+  Object.assign(process.env, { TTYPLEX_NAME: DEMO_NAME, DEMO_FOLDER: folder, DEMO_HOME: process.cwd() });
+
+  const devices = MODELS.map((model) => new SimulatedDevice(model, join(folder, model.name)));
+  for (const device of devices) device.plugIn();
+  const { session } = await startAppliance({ name: DEMO_NAME, config, isPrivate: true }, pino({ enabled: false }));
+  const [shell] = session.windows.all;
+  if (shell) session.windows.touch(shell);
+  session.events.on('ended', () => {
+    for (const device of devices) device.remove();
+  });
+}
