@@ -49,7 +49,10 @@ describe('npm start', () => {
     const ports = JSON.parse((await box.spawn(['ttyplexctl', 'ports', '--json']).finished).stdout);
     expect(ports.map(({ device }) => device.startsWith(box.dir))).toEqual([true, true, true]);
 
-    expect(await box.spawn([...DEMO, 'stop']).finished).toMatchObject({ status: 0, stdout: expect.stringContaining('ended') });
+    expect(await box.spawn([...DEMO, 'stop']).finished).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining('ended'),
+    });
     await expect.poll(() => daemons.filter(isRunning)).toEqual([]);
     expect(existsSync(ports[0].device)).toBe(false);
   });

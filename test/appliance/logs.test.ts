@@ -1,5 +1,15 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync, symlinkSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { describeWith } from '../support/peers.ts';
 import { program, Sandbox } from '../support/sandbox.ts';
@@ -93,7 +103,9 @@ describe("a port's logs", () => {
     const config = `${CONFIG}\ntrigger -every 0 sw1 'panic \\w+' sh -c 'echo "$TTYPLEX_MATCH" >> fired'`;
     const { box, device, appliance } = await start(config);
     const sent = `${numbered(0, 100)}panic old\r\n\x1b[6n\x1b[c\x05last words`;
-    device.write(sent);
+    device.write(sent.slice(0, -10));
+    await appliance.logs('sw1', 'fired');
+    device.write(sent.slice(-10));
     await appliance.logs('sw1', /last words$/);
     await expect.poll(() => [appliance.raw('sw1'), box.read('fired')]).toEqual([sent, 'panic old\n']);
     await device.receives(/R.*c/);
@@ -123,7 +135,10 @@ describe("a port's logs", () => {
     const [stuck, live] = [appliance.console('sw1'), appliance.console('sw1')];
     await appliance.reaches('sw1', { viewers: [expect.anything(), expect.anything()] });
     process.kill(stuck.pid, 'SIGSTOP');
-    const flood = Buffer.alloc(Number(process.env.FLOOD_MB ?? 8) * 1024 * 1024, `${'0123456789'.repeat(7)}abcdefgh\r\n`);
+    const flood = Buffer.alloc(
+      Number(process.env.FLOOD_MB ?? 8) * 1024 * 1024,
+      `${'0123456789'.repeat(7)}abcdefgh\r\n`,
+    );
     device.write(flood);
     device.write('\r\nthe end\r\n\r\n');
     await expect.poll(() => live.text, { timeout: 100_000 }).toContain('the end');
@@ -136,7 +151,9 @@ describe("a port's logs", () => {
 describeWith(['logrotate'], 'logrotate', () => {
   it('rotates the logs of a busy port with nothing lost', async () => {
     const { box, device, appliance } = await start(`${CONFIG}\nlogsize off`);
-    const rules = box.write('rules', `${box.path('logs')}/*.raw ${box.path('logs')}/*.log {\nrotate 5\ncreate\n}\n`, { mode: 0o644 });
+    const rules = box.write('rules', `${box.path('logs')}/*.raw ${box.path('logs')}/*.log {\nrotate 5\ncreate\n}\n`, {
+      mode: 0o644,
+    });
     for (let round = 0; round < 2; round++) {
       device.write(numbered(round * 200, round * 200 + 100));
       await appliance.logs('sw1', `line ${round * 200 + 99}\n`);
@@ -158,7 +175,9 @@ describeWith(['root'], 'a full disk', () => {
     const device = box.device();
     box.write('logs/.keep', '');
     const onSmallDisk = ['unshare', '-m', 'sh', '-c', 'mount -t tmpfs -o size=256k none logs && exec "$@"', 'sh'];
-    const appliance = await startAppliance(box, CONFIG, { wrap: ([name, ...args]) => [...onSmallDisk, ...program(name), ...args] });
+    const appliance = await startAppliance(box, CONFIG, {
+      wrap: ([name, ...args]) => [...onSmallDisk, ...program(name), ...args],
+    });
     const inside = (name) => `/proc/${appliance.daemon.pid}/root${box.path(`logs/${name}`)}`;
     expect(() => writeFileSync(inside('filler'), Buffer.alloc(256 * 1024 + 1))).toThrow(/ENOSPC/);
 
@@ -170,7 +189,9 @@ describeWith(['root'], 'a full disk', () => {
     expect(spoken((await appliance.ctl('log', 'sw1')).stdout)).toBe(numbered(0, 1000));
 
     rmSync(inside('filler'));
-    await expect.poll(() => readFileSync(inside('sw1.log'), 'utf8')).toContain('* sw1.raw is written again; nothing was lost');
+    await expect
+      .poll(() => readFileSync(inside('sw1.log'), 'utf8'))
+      .toContain('* sw1.raw is written again; nothing was lost');
     expect(readFileSync(inside('sw1.raw'), 'utf8')).toBe(numbered(0, 1000));
     expect(spoken(readFileSync(inside('sw1.log'), 'utf8'))).toBe(numbered(0, 1000));
   });

@@ -110,8 +110,12 @@ describe('a port', () => {
     const box = new Sandbox();
     const names = Array.from({ length: 10 }, (_, i) => `p${i}`);
     let devices = names.map((name) => box.device(name));
-    const appliance = await startAppliance(box, `logdir logs\n${names.map((name) => `port ${name} ./${name} 9600`).join('\n')}`);
-    const all = async (state) => expect.poll(async () => (await appliance.ports()).every((port) => port.state === state)).toBe(true);
+    const appliance = await startAppliance(
+      box,
+      `logdir logs\n${names.map((name) => `port ${name} ./${name} 9600`).join('\n')}`,
+    );
+    const all = async (state) =>
+      expect.poll(async () => (await appliance.ports()).every((port) => port.state === state)).toBe(true);
     const cycle = async () => {
       // New ptys are made first, so that no link leads to a number that another test has taken meanwhile.
       const next = names.map((name) => box.device(`${name}.next`));

@@ -9,7 +9,7 @@ import type { AttachRequest } from '../../daemon/protocol.ts';
 import { describeError, UserError } from '../../os/errors.ts';
 import { packagePath, requireOnDemand } from '../../os/package.ts';
 import { attach } from '../attach.ts';
-import { ask, conclude, print, runProgram } from '../client.ts';
+import { ask, conclude, type DaemonConnection, print, runProgram } from '../client.ts';
 import { connectTo } from '../ctl/daemon.ts';
 import { describeTerminal } from '../own-terminal.ts';
 
@@ -24,15 +24,18 @@ const HELP = `Usage: npm start                      show the appliance, with sim
 const findDemo = () => connectTo(DEMO_NAME).catch(() => undefined);
 
 /** The daemon says one thing on its standard output: that it is ready, or why not. */
-async function startDaemon(): Promise<void> {
+async function startDaemon(): Promise<DaemonConnection> {
   const daemon = spawn(process.execPath, [packagePath('dist/demo.cjs'), SERVE], {
     detached: true,
     stdio: ['ignore', 'pipe', 'ignore'],
   });
   daemon.unref();
-  const said = await new Promise<string>((resolve) => daemon.stdout.once('data', (bytes) => resolve(String(bytes))).on('end', () => resolve('')));
+  const said = await new Promise<string>((resolve) =>
+    daemon.stdout.once('data', (bytes) => resolve(String(bytes))).on('end', () => resolve('')),
+  );
   daemon.stdout.destroy();
   if (said !== READY) throw new UserError(said || 'the demonstration ended as it started');
+  return connectTo(DEMO_NAME);
 }
 
 async function serve(): Promise<number | undefined> {
@@ -48,11 +51,14 @@ async function serve(): Promise<number | undefined> {
 
 async function show(): Promise<number> {
   const terminal = isatty(0) ? describeTerminal() : undefined;
-  const connection = (await findDemo()) ?? (await startDaemon().then(() => connectTo(DEMO_NAME)));
+  const connection = (await findDemo()) ?? (await startDaemon());
   if (terminal && process.env.TTYPLEX_NAME === DEMO_NAME) throw new UserError('this shell is inside the demonstration');
   const status = terminal ? await attach<AttachRequest>(connection, { type: 'attach', terminal, others: 'share' }) : 0;
   if (!terminal || (await findDemo())) {
-    print(1, 'The demonstration is running, detached.\n  To attach, on a terminal: npm start\n  To end it: npm start -- stop\n');
+    print(
+      1,
+      'The demonstration is running, detached.\n  To attach, on a terminal: npm start\n  To end it: npm start -- stop\n',
+    );
   }
   return status;
 }
@@ -71,7 +77,10 @@ function openLine(args: string[]): number | undefined {
   const { status } = spawnSync(process.execPath, [ttyplex, '-dmS', name, ...args], { stdio: 'inherit' });
   const command = `node ${relative(process.cwd(), ttyplex)}`;
   if (status === 0) {
-    print(1, `${args[0]} is open, detached.\n  To attach: ${command} -r ${name}\n  To end it: ${command} -S ${name} -X quit\n`);
+    print(
+      1,
+      `${args[0]} is open, detached.\n  To attach: ${command} -r ${name}\n  To end it: ${command} -S ${name} -X quit\n`,
+    );
   }
   return status ?? 1;
 }
