@@ -28,6 +28,8 @@ export class Relay {
     onHangUp: () => void,
   ) {
     this.raw.set('iflag', C.ISTRIP, terminal.sevenBit === true);
+    // A real terminal may send XOFF before the daemon has said anything about flow control.
+    this.raw.set('iflag', C.IXON, terminal.baud !== undefined || terminal.entry.booleans.nxon === true);
     this.channel = new Channel(this.tty.fd, {
       data: (bytes) => this.setPaused('socket', !connection.sendBytes(bytes)),
       drained: () => this.onWritten(),

@@ -44,18 +44,20 @@ test('without a utmp file none is made: deflogin says nothing, and login says wh
   expect(existsSync(box.env.TTYPLEX_UTMP)).toBe(false);
 });
 
-test('a pty is never open to others, whatever defmode asks (CVE-2025-46803)', async () => {
-  const box = new Sandbox();
-  await box.start();
-  expect(modeOf(await ptyOfNewWindow(box, '-ln'))).toBe('600');
-  expect(modeOf(await ptyOfNewWindow(box, '-l'))).toBe('620');
-  expect((await tell(box, 'defmode', '0622')).text).toBe(
-    'defmode: 0622 would open the ptys to other users; using 0620',
-  );
-  expect(modeOf(await ptyOfNewWindow(box, '-l'))).toBe('620');
-  await configure(box, 'defmode 0600');
-  expect(modeOf(await ptyOfNewWindow(box, '-l'))).toBe('600');
-  expect((await tell(box, 'defmode', '0999')).text).toContain("expected an octal mode such as 0620, not '0999'");
+describeWith(['root'], 'where ptys can join the tty group', () => {
+  test('a pty is never open to others, whatever defmode asks (CVE-2025-46803)', async () => {
+    const box = new Sandbox();
+    await box.start();
+    expect(modeOf(await ptyOfNewWindow(box, '-ln'))).toBe('600');
+    expect(modeOf(await ptyOfNewWindow(box, '-l'))).toBe('620');
+    expect((await tell(box, 'defmode', '0622')).text).toBe(
+      'defmode: 0622 would open the ptys to other users; using 0620',
+    );
+    expect(modeOf(await ptyOfNewWindow(box, '-l'))).toBe('620');
+    await configure(box, 'defmode 0600');
+    expect(modeOf(await ptyOfNewWindow(box, '-l'))).toBe('600');
+    expect((await tell(box, 'defmode', '0999')).text).toContain("expected an octal mode such as 0620, not '0999'");
+  });
 });
 
 describeWith(['root'], 'a user without privileges', () => {

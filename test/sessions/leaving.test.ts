@@ -103,9 +103,7 @@ test('a terminal that has stopped reading cannot keep a client from obeying SIGT
   const box = new Sandbox();
   const terminal = box.attach(['sh', '-c', 'echo ready; cat']);
   await terminal.shows('ready');
-  const settings = sttyOf(terminal);
-  await configure(box, 'flow on');
-  await expect.poll(() => sttyOf(terminal)).not.toBe(settings);
+  await expect.poll(() => sttyOf(terminal, '-a')).toContain(' ixon');
   terminal.write('\x13typed');
   await expect.poll(() => box.hardcopy()).toContain('typed');
   process.kill(terminal.pid, 'SIGTERM');

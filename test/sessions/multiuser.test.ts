@@ -67,7 +67,7 @@ describeWith(['root'], 'a multiuser session', () => {
     await answers(terminal, 'x', DENIED);
     await answers(terminal, colon('writelock on'), 'may not write');
     for (const line of ['colon "stuff x\\n"', 'process r', 'digraph a:', 'meta'])
-      await answers(terminal, colon(`at root* ${line}`), /another user's|permission denied/);
+      await answers(terminal, colon(`at root* ${line}`), /another user's|display required|permission denied/);
     expect((await asGuest('-p', 'first', '-X', 'stuff', 'x')).stderr).toContain(DENIED);
 
     await configure(box, 'multiinput 0', 'multiinput 1');

@@ -219,7 +219,6 @@ test('attaching again and again leaks no descriptor, and no memory', { timeout: 
   };
   const warm = await cycles(40);
   const end = await cycles(ATTACH_CYCLES);
-  console.log(warm, end);
   expect(end.descriptors).toBe(warm.descriptors);
   expect(end.residentKb - warm.residentKb).toBeLessThan(64 * 1024);
 });

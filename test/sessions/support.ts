@@ -25,7 +25,7 @@ export const descriptorCount = (pid) => readdirSync(`/proc/${pid}/fd`).length;
 export const processState = (pid) => /\) (.)/.exec(readFileSync(`/proc/${pid}/stat`, 'utf8'))[1];
 
 /** The driver's settings for a test terminal. */
-export const sttyOf = ({ path }) => execFileSync('stty', ['-g', '-F', path], { encoding: 'utf8' });
+export const sttyOf = ({ path }, form = '-g') => execFileSync('stty', [form, '-F', path], { encoding: 'utf8' });
 
 export function describedTerminal(changes = {}) {
   const entry = loadEntry('xterm', {});

@@ -1,6 +1,6 @@
 // A program's pty as other users see it: its record in utmp, and its mode, which decides whether `write` reaches it.
 
-import { chmodSync, statSync } from 'node:fs';
+import { chmodSync, chownSync, statSync } from 'node:fs';
 import type { Line } from '../../lines/line.ts';
 import { ProgramLine } from '../../lines/program.ts';
 import { addon } from '../../os/addon.ts';
@@ -54,10 +54,20 @@ class Logins {
   }
 }
 
-/** Where ptys do not belong to the tty group, the group's bit would let in users other than `write`. */
-function setMode({ settings }: Window, { name }: Line): void {
+/** In any group but tty, the group's bit would let in more than `write` and `wall`. */
+function joinsTtyGroup(path: string): boolean {
+  const gid = addon.findGroup('tty')?.gid;
   try {
-    const takesMessages = settings.login && statSync(name).gid === addon.findGroup('tty')?.gid;
+    if (gid !== undefined && statSync(path).gid !== gid) chownSync(path, -1, gid);
+    return gid !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+function setMode({ settings }: Window, { name }: Line): void {
+  const takesMessages = settings.login && joinsTtyGroup(name);
+  try {
     chmodSync(name, settings.mode & (takesMessages ? WIDEST_PTY_MODE : PRIVATE_PTY_MODE));
   } catch {
     // The program has handed its terminal to another user, as `login` does.
