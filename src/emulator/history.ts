@@ -35,6 +35,11 @@ export class History {
     return this.count - this.lodgers;
   }
 
+  /** The memory in use. */
+  get byteLength(): number {
+    return this.bytes.byteLength + this.starts.byteLength;
+  }
+
   get limit(): number {
     return this.capacity;
   }

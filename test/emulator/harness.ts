@@ -1,5 +1,6 @@
 // An emulator on its own, and ways to look at it.
 
+import { createHash } from 'node:crypto';
 import { ATTR_MASK, Attr, COLOR_VALUE_MASK, RGB } from '../../src/emulator/cell.ts';
 import { Emulator } from '../../src/emulator/emulator.ts';
 import { Row } from '../../src/emulator/row.ts';
@@ -70,4 +71,9 @@ export function describeStyle({ attrs, fg, bg }) {
   const names = Object.keys(Attr).filter((name) => Number.isInteger(Attr[name]) && attrs & Attr[name]);
   const words = [...names.map((name) => name.toLowerCase()), fg && `fg=${color(fg)}`, bg && `bg=${color(bg)}`];
   return words.filter(Boolean).join(' ') || 'plain';
+}
+
+/** What a wrong baud rate looks like: arbitrary bytes, the same on every run. */
+export function lineNoise(length) {
+  return createHash('shake128', { outputLength: length }).update(String(FUZZ_SEED)).digest();
 }
