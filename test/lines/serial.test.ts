@@ -125,6 +125,14 @@ describe('the end of a line', () => {
     await expect.poll(() => device.received.length).toBe(written.length);
   });
 
+  test('an empty read is no hang-up, after another program has set VMIN to 0', async () => {
+    const { device, seen } = await startSerial(new Sandbox());
+    execFileSync('stty', ['min', '0'], { stdio: [device.fd, 'ignore', 'inherit'] });
+    device.write('x'.repeat(1500));
+    await expect.poll(() => seen.data.length).toBe(1500);
+    expect(seen.ends).toEqual([]);
+  });
+
   test('a hang-up counts the backlog that it cost', async () => {
     const { device, line, seen } = await startSerial(new Sandbox(), 'ixon');
     await stopOutput(device, () => seen.data);

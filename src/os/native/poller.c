@@ -116,6 +116,8 @@ static struct record *read_member(int fd, bool packets, struct span *arena, stru
     ssize_t count = packets ? readv(fd, parts, 2) : read(fd, parts[1].iov_base, parts[1].iov_len);
     if (count < 0 && errno == EINTR) continue;
     if (count < 0 && errno == EAGAIN) break;
+    /* A live tty reads as empty if another program has set VMIN to 0. One that has hung up is no tty any more. */
+    if (count == 0 && isatty(fd)) break;
     if (count <= 0 || status) {
       last = count > 0 ? (struct record){fd, RECORD_STATUS, status} : (struct record){fd, RECORD_END, count ? errno : 0};
       break;
