@@ -68,6 +68,8 @@ export interface Line {
   /** The device's path, or the peer's address. */
   readonly name: string;
   readonly port?: PortControl;
+  /** The line was already open under the process before this one, so its far end needs no greeting. */
+  readonly wasInherited?: boolean;
   /** Bytes written that have not left this machine, as far as the system tells. */
   readonly unsent: number;
 

@@ -29,6 +29,7 @@ const held = new Map<number, SerialDevice>();
 
 export class SerialDevice {
   readonly isPty: boolean;
+  wasInherited = false;
   private descriptor: number | undefined;
   private readonly lock: UucpLock;
   private readonly requests = new Set<Promise<unknown>>();
@@ -59,7 +60,8 @@ export class SerialDevice {
     const device = new SerialDevice(name, path, stats, lockFolder);
     held.set(stats.rdev, device);
     try {
-      if (!(await device.inherit())) await device.acquire();
+      device.wasInherited = await device.inherit();
+      if (!device.wasInherited) await device.acquire();
       return device;
     } catch (error) {
       await device.close();

@@ -59,6 +59,10 @@ export class SerialLine implements Line {
     return this.device.name;
   }
 
+  get wasInherited(): boolean {
+    return this.device.wasInherited;
+  }
+
   /** Not to be kept: `pow_break` and a loss of carrier replace it. */
   get fd(): number {
     return this.device.fd;
