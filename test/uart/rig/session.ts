@@ -1,0 +1,31 @@
+import { afterEach, beforeAll } from 'vitest';
+import { CHECKOUT } from './guest.ts';
+
+/** A ttyplex session in the guest, which ends with each test. */
+export function useSession(guest) {
+  beforeAll(async () => {
+    Object.assign(guest.env, { SYSSCREENRC: '/dev/null', TERM: 'vt100' });
+    await guest.write('/usr/local/bin/ttyplex', `#!/bin/sh\nexec node '${CHECKOUT}/src/bin/ttyplex.cjs' "$@"`);
+    await guest.run('chmod +x /usr/local/bin/ttyplex');
+  });
+  afterEach(() => guest.attempt('ttyplex -X quit; rm -f terminal'));
+
+  return {
+    start: (words) => guest.run(`ttyplex -dmS test ${words}`),
+    /** Runs commands, each as it would be written in a file. */
+    command: (...lines) => guest.run(`ttyplex -X eval ${lines.map((line) => `'${line}'`).join(' ')}`),
+    query: (words) => guest.run(`ttyplex -Q ${words}`),
+    shows: (expected) => guest.prints('ttyplex -X hardcopy /root/hardcopy && cat hardcopy', expected),
+
+    /** Attaches a terminal that only records, for the messages. */
+    async attach() {
+      await guest.run(`mkfifo -m 600 keys; script -qfec 'ttyplex -r' terminal <>keys >/dev/null & `);
+      await guest.prints('ttyplex -ls; rm -f keys', 'Attached');
+    },
+    /** The painter may cross a blank by moving the cursor. */
+    says: (text, times = 1) => {
+      const message = text.replaceAll(' ', '(?: |\x1b\\[\\d*C)');
+      return guest.prints('cat terminal', new RegExp(`(${message}[^]*){${times}}`));
+    },
+  };
+}
