@@ -83,6 +83,12 @@ export class Display implements Actor {
     return regionsOf(this.root);
   }
 
+  /** The most recent window that none of the regions shows. */
+  get spareWindow(): Window | undefined {
+    const shown = this.regions.map((region) => region.window);
+    return this.session.recentWindowsFor(this.user).find((window) => !shown.includes(window));
+  }
+
   get prompt(): Overlay | undefined {
     return this.prompts.at(-1);
   }

@@ -194,14 +194,9 @@ export class Session {
   withdraw(window: Window, display: Display): void {
     for (const region of display.regions) {
       region.closeOverlaysOn(window);
-      if (region.window !== window) continue;
-      const shown = display.regions.map((other) => other.window);
-      display.show(
-        this.recentWindowsFor(display.user).find((other) => !shown.includes(other)),
-        region,
-      );
+      if (region.window === window) display.show(display.spareWindow, region);
     }
-    if (display.previous === window) display.previous = undefined;
+    if (display.previous === window) display.previous = display.spareWindow;
   }
 
   /** The terminal is left alone until `startDisplay`. */

@@ -284,19 +284,12 @@ export class Window {
     if (rest) queue.push(rest);
   }
 
-  /** Acts on the line in order with the input, unless urgent, if the actor may write. `what` is for the record. */
-  control(
-    actor: Actor,
-    what: string,
-    action: (line: Line) => Promise<void>,
-    how: { urgent?: boolean } = {},
-  ): Promise<void> {
-    const queue = this.queueFor(actor);
-    const recorded = (line: Line) => {
+  /** Acts on the line in order with the input, if the actor may write. `what` is for the record: "break". */
+  control(actor: Actor, what: string, action: (line: Line) => Promise<void>): Promise<void> {
+    return this.queueFor(actor).run((line) => {
       this.session.events.emit('lineControlled', this, actor, what);
       return action(line);
-    };
-    return how.urgent ? recorded(this.line!) : queue.run(recorded);
+    });
   }
 
   invalidate(): void {

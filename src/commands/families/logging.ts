@@ -2,7 +2,9 @@ import { existsSync } from 'node:fs';
 import { encodeText } from '../../emulator/encodings.ts';
 import { Row } from '../../emulator/row.ts';
 import { writeBytes } from '../../os/files.ts';
+import { attachment } from '../../session/attachment.ts';
 import { installLogging, logOf, timeStampsOf } from '../../session/features/logging.ts';
+import type { Session } from '../../session/session.ts';
 import type { Window } from '../../session/window.ts';
 import { command, type Family, userPath } from '../command.ts';
 import { defaultSwitch, sessionSwitch } from '../switches.ts';
@@ -13,6 +15,23 @@ export function pictureOf(window: Window, withHistory = false): string {
   const scratch = new Row(grid.width);
   const first = withHistory ? 0 : grid.history.length;
   return Array.from({ length: grid.lineCount - first }, (_, i) => `${grid.line(first + i, scratch).text()}\n`).join('');
+}
+
+const hardcopiesOf = attachment((_: Session) => ({ last: Promise.resolve() }));
+
+/** Hardcopies reach the disk in the order in which they were taken. With a rule, they are appended after one. */
+function writeInTurn(session: Session, path: string, picture: Buffer, rule: string | undefined): Promise<void> {
+  const hardcopies = hardcopiesOf(session);
+  const writing = hardcopies.last.then(() =>
+    writeBytes(
+      path,
+      rule && existsSync(path) ? Buffer.concat([Buffer.from(rule), picture]) : picture,
+      rule ? 'append' : 'replace',
+    ),
+  );
+  hardcopies.last = writing.catch(() => {});
+  session.finishBeforeExit(hardcopies.last);
+  return writing;
 }
 
 export const loggingFamily: Family = {
@@ -31,14 +50,8 @@ export const loggingFamily: Family = {
         const { hardcopyAppend, hardcopyDir } = session.settings;
         const path =
           name === undefined ? userPath(context, `hardcopy.${window.number}`, hardcopyDir) : userPath(context, name);
-        const rule = hardcopyAppend && existsSync(path) ? `>${'='.repeat(Math.max(0, window.size.cols - 2))}<\n` : '';
-        const writing = writeBytes(
-          path,
-          encodeText(rule + pictureOf(window, withHistory), window.settings.encoding),
-          hardcopyAppend ? 'append' : 'replace',
-        );
-        session.finishBeforeExit(writing.catch(() => {}));
-        await writing;
+        const rule = hardcopyAppend ? `>${'='.repeat(Math.max(0, window.size.cols - 2))}<\n` : undefined;
+        await writeInTurn(session, path, encodeText(pictureOf(window, withHistory), window.settings.encoding), rule);
         context.say(
           `Screen image ${hardcopyAppend ? 'appended' : 'written'} to "${name ?? `hardcopy.${window.number}`}".`,
         );

@@ -175,11 +175,12 @@ export const windowFamily: Family = {
         'Ends the subprocess of `exec` if there is one, and otherwise closes the window. From a key, asks first.',
       needs: 'window',
       right: 'admin',
-      run({ session, window, display, origin, depth }) {
+      run({ session, window, display, origin, depth, say }) {
         const kill = async () => {
           if (window.endSubprocess) return window.endSubprocess();
           if (window.permanent) throw new UserError(`${window.title} is a port; remove it from the config and reload`);
           session.removeWindow(window);
+          if (!session.isEnding) say(`Window ${window.number} (${window.title}) killed.`);
           await window.disconnect();
         };
         if (display && origin === 'key' && depth === 1)

@@ -1,5 +1,7 @@
 // Files that registers are read from and written to. The default one is in /tmp, where anyone can put a file or a
 // link in its place, so it is used only if it is the user's own, and is kept from everyone else.
+//
+// A register ends its lines with CR, as a keyboard does, and a file with LF.
 
 import { lstat, unlink } from 'node:fs/promises';
 import { type Encoding, encodeText } from '../../emulator/encodings.ts';
@@ -17,10 +19,9 @@ function requireOwn(path: string, { uid, nlink }: { uid: number; nlink: number }
 export async function readExchangeFile(path: string, encoding: Encoding): Promise<string> {
   const isShared = path === DEFAULT_EXCHANGE_FILE;
   if (isShared) requireOwn(path, await lstat(path).catch(failedTo(`read ${path}`)));
-  return decodeBytes(await readBytes(path, { followLinks: !isShared }), encoding);
+  return decodeBytes(await readBytes(path, { followLinks: !isShared }), encoding).replace(/(?<!\r)\n/g, '\r');
 }
 
-/** A paste buffer ends its lines with CR, as a keyboard does, and a file with LF. */
 export async function writeExchangeFile(path: string, text: string, encoding: Encoding): Promise<void> {
   const isShared = path === DEFAULT_EXCHANGE_FILE;
   const file = await openForWriting(path, isShared ? 'append' : 'replace', isShared ? 0o600 : 0o666);

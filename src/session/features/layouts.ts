@@ -66,7 +66,9 @@ class Layouts {
     });
     session.events.on('displayStarting', (display) => {
       const layout = this.onAttach === 'last' ? this.last : this.onAttach;
-      if (layout && this.layouts.has(layout) && !this.of(display)) this.load(display, layout);
+      if (!layout || !this.layouts.has(layout) || this.of(display)) return;
+      this.load(display, layout);
+      if (!display.window) display.show(display.spareWindow);
     });
   }
 
