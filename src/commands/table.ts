@@ -77,13 +77,31 @@ export class CommandTable {
   }
 }
 
-/** Screen 3.0 wrote `set wrap on` for `wrap on`, and `select3` for `select 3`. `!cmd` and `|cmd` are short for `exec`. */
+/** Screen 3.0's names, where later versions left them free. */
+export const OLD_NAMES: ReadonlyMap<string, Action> = new Map(
+  Object.entries({
+    aka: ['title'],
+    shellaka: ['shelltitle'],
+    autoflow: ['flow', 'auto'],
+    lock: ['lockscreen'],
+    mode: ['defmode'],
+    readbuffer: ['readbuf'],
+    read_buffer: ['readbuf'],
+    writebuffer: ['writebuf'],
+    write_buffer: ['writebuf'],
+    killbuffer: ['removebuf'],
+    kill_buffer: ['removebuf'],
+    ...Object.fromEntries([...'0123456789'].map((digit) => [`select${digit}`, ['select', digit]])),
+  }),
+);
+
+/** Screen 3.0 wrote `set wrap on` for `wrap on`. `!cmd` and `|cmd` are short for `exec`. */
 function modernize(action: Action): Action {
   const [first = '', ...rest] = action;
   const [, fused] = /^(?:!|(?=\|)|exec(?=[!.:|]))(.*)$/s.exec(first) ?? [];
   if (fused !== undefined) return ['exec', ...(fused ? [fused] : []), ...rest];
-  if (first.toLowerCase() === 'set' && rest.length > 0) return rest;
-  return /^select\d$/i.test(first) ? ['select', first.slice(-1), ...rest] : action;
+  if (first.toLowerCase() === 'set' && rest.length > 0) return modernize(rest.slice(0, 1)).concat(rest.slice(1));
+  return [...(OLD_NAMES.get(first.toLowerCase()) ?? [first]), ...rest];
 }
 
 function editDistance(from: string, to: string): number {

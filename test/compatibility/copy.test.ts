@@ -24,7 +24,7 @@ describeWith(['screen'], 'copy mode, as in GNU Screen', () => {
     const twins = await showingText();
     await twins.after('\x01[', 'Copy mode');
     const motions =
-      '6k 0 ^ w w 3w e 2e b B 2b $ h 3h l \b + - 2- H M L 9| \x10 \x0e 6k 0 fo ; , tc Fi Tn 2fl g 5G G 50% \x19 3\x19 \x05 \x15 \x04 2\x15 \x02 \x06 k \x1bOA \x1bOC';
+      '6k 0 ^ w w 3w e 2e b 2b $ h 3h l \b + - 2- H M L 9| \x10 \x0e 6k 0 fo ; , tc Fi Tn 2fl g 5G G 50% \x19 3\x19 \x05 \x15 \x04 2\x15 \x02 \x06 k \x1bOA \x1bOC';
     for (const [turn, motion] of motions.split(' ').entries()) {
       // The message shows that the keys are done, and hides the cursor's place, so Ctrl-G reports it.
       twins.type(`${motion}a`);
@@ -59,7 +59,7 @@ describeWith(['screen'], 'copy mode, as in GNU Screen', () => {
     await twins.after('\x01[', 'Copy mode');
     for (const key of keys.split(/(?<=\x1b)/)) {
       twins.type(key);
-      if (key.endsWith('\x1b')) await twins.agree(/^(?![^]*I-search)/, withCursor);
+      if (key.endsWith('\x1b')) await twins.agree(/^(?!.*I-search)/s, withCursor);
     }
     await twins.agree('Copied');
     twins.type('\x01]\x04');

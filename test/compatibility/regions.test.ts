@@ -58,6 +58,6 @@ describeWith(['screen'], 'regions and layouts, as in GNU Screen', () => {
     await twins.agree('|', withLooks);
     await twins.afterScript(['layout attach renamed', 'layout remove second']);
     await twins.reattach();
-    await twins.agree(/1\*[^]*-/, withLooks);
+    await twins.agree(/1\*.*-/s, withLooks);
   });
 });

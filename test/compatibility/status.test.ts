@@ -40,7 +40,7 @@ describeWith(['screen'], 'status strings, as GNU Screen shows them', () => {
   test('a window sets its own hardstatus, and hstatus has escapes of its own', async () => {
     const twins = new Twins(`hardstatus alwayslastline '<%h>'\ndefhstatus "^En is ^Et"\nscreen -t one`);
     await twins.agree('<0 is one>');
-    await twins.after(String.raw`printf '\033]0;50%%n off\007'` + '\r', '<50%n off>');
+    await twins.after("printf '\\033]0;50%%n off\\007'\r", '<50%n off>');
   });
 
   test('captions, a first-line hardstatus and sorendition', async () => {
@@ -63,6 +63,6 @@ describeWith(['screen'], 'status strings, as GNU Screen shows them', () => {
     );
     await twins.agree('$');
     await twins.after('\x01:at ring stuff "^G^M"\r', '0-!');
-    await twins.after(String.raw`clear; printf '\033[4mu\033[m \033[1;32mb\033[m\n'` + '\r', /^u b.*0-!/s, withLooks);
+    await twins.after("clear; printf '\\033[4mu\\033[m \\033[1;32mb\\033[m\\n'\r", /^u b.*0-!/s, withLooks);
   });
 });

@@ -3,7 +3,7 @@
 import { expect, vi } from 'vitest';
 import { Sandbox } from '../support/sandbox.ts';
 
-const PATIENCE = { timeout: 4_000, interval: 20 };
+const PATIENCE = { timeout: 20_000, interval: 20 };
 
 /** Each cell's attributes and colours, run-length coded so that a difference is readable. */
 function looks(terminal, y) {

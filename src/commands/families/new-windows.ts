@@ -80,7 +80,6 @@ export const newWindowFamily: Family = {
     }),
     sessionText({
       name: 'shelltitle',
-      aliases: ['shellaka'],
       setting: 'shellTitle',
       summary: 'Sets the title of new shell windows; see `title`.',
     }),

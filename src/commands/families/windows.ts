@@ -190,7 +190,6 @@ export const windowFamily: Family = {
     }),
     command({
       name: 'title',
-      aliases: ['aka'],
       usage: '[TITLE]',
       summary: 'Names the window. `SEARCH|NAME` makes the title follow the command typed after the prompt SEARCH.',
       needs: 'window',

@@ -59,7 +59,7 @@ class Layouts {
   private readonly current = new WeakMap<Display, Layout>();
   private last: Layout | undefined;
 
-  constructor(session: Session) {
+  constructor(private readonly session: Session) {
     session.events.on('displayClosing', (display) => {
       this.last = this.of(display) ?? this.last;
       this.saveIfAutomatic(display);
@@ -96,8 +96,12 @@ class Layouts {
     return layout;
   }
 
+  /** The displays that are in it go to the first of the others. */
   remove(layout: Layout): void {
+    const inIt = [...this.session.displays].filter((display) => this.of(display) === layout);
     this.layouts.delete(layout);
+    const [first] = this.all;
+    if (first) for (const display of inIt) this.load(display, first);
   }
 
   /** If the number is taken, the two layouts exchange numbers. */
