@@ -12,12 +12,10 @@ import type { Caller, Context, Needs, Origin } from './command.ts';
 import { splitWords, type Variables } from './language.ts';
 import { type CommandTable, MAX_NESTING } from './table.ts';
 
-/** A key that runs itself through `process` or `eval` twice over would otherwise branch for ever. */
-const MAX_COMMANDS_AT_ONCE = 100_000;
-
 export class Interpreter {
   private running = 0;
-  private sinceIdle = 0;
+  /** Once set, every command fails until the outermost has ended, or one that runs itself twice would branch for ever. */
+  private isRunaway = false;
 
   constructor(
     readonly session: Session,
@@ -53,10 +51,8 @@ export class Interpreter {
 
   run(caller: Caller, action: Action): Outcome {
     if (action.length === 0) return;
-    if (this.running === 0) this.sinceIdle = 0;
-    if (Math.max(caller.depth, this.running) >= MAX_NESTING || ++this.sinceIdle > MAX_COMMANDS_AT_ONCE) {
-      throw new UserError('commands are nested too deeply');
-    }
+    this.isRunaway = (this.isRunaway && this.running > 0) || Math.max(caller.depth, this.running) >= MAX_NESTING;
+    if (this.isRunaway) throw new UserError('commands are nested too deeply');
     const { command, parsed, hidesErrors, hidesMessages } = this.table.parse(action, this.variablesFor(caller));
     const perform = () => {
       if (!this.session.access.mayRun(caller.user, command))
