@@ -1,6 +1,6 @@
 // The short cut for a flood: while the grid is folded, rows go from the input to the history without becoming cells.
 //
-// It knows only text, SGR and CR LF. A row that holds anything else, or that the input cuts short, is left whole to the
+// It knows only text, SGR, CSI K and CR LF. A row that holds anything else, or that the input cuts short, is left whole to the
 // parser, so the outcome is always what the parser alone would give.
 
 import { DEFAULT_COLOR, PLAIN, type Style } from './cell.ts';
@@ -21,6 +21,7 @@ enum Index {
 enum Word {
   CrLf = 0x0a0d,
   Csi = 0x5b1b,
+  EraseToRight = 0x4b5b1b,
   /** CSI 0 m, which is half of all SGRs. */
   PlainRendition = 0x6d305b1b,
 }
@@ -78,6 +79,8 @@ export class Flood {
         pen.fg = pen.bg = DEFAULT_COLOR;
         at += Size.Word;
         out = packStyle(output, out, recorded, 0, DEFAULT_COLOR, DEFAULT_COLOR);
+      } else if ((word & 0xffffff) === Word.EraseToRight && !this.erasesInColor) {
+        at += 3;
       } else if ((word & 0xffff) === Word.Csi) {
         at = this.takeRendition(input, at + 2, end);
         if (at === Index.Declined) break;
@@ -98,10 +101,14 @@ export class Flood {
     return Index.Declined;
   }
 
-  /** Declines if the next row would start with a background, which only cells can hold. */
+  /** A background beyond the text is left to the parser. */
+  private get erasesInColor(): boolean {
+    return this.screen.options.bce && this.pen.bg !== DEFAULT_COLOR;
+  }
+
   private finishRow(first: number, end: number, wrapped: boolean, next: number): number {
     const { screen, pen } = this;
-    if (screen.options.bce && pen.bg !== DEFAULT_COLOR) return Index.Declined;
+    if (this.erasesInColor) return Index.Declined;
     const { history } = screen.grid;
     history.bytes.setUint8(first, wrapped ? 1 : 0);
     history.commit(end);

@@ -50,12 +50,13 @@ test.each([
   expect(emulator.allLines).toContain(`e${'\u0301'.repeat(MAX_MARKS_LENGTH)}x`);
 });
 
-test.each(ENCODINGS)('noise in $name never hides the next line from an untrusted device', (encoding) => {
+test.each(ENCODINGS)('noise in $name from an untrusted device never hides the next line', (encoding) => {
   const emulator = new TestEmulator({ encoding, trusted: false, cols: 80, rows: 24 });
   const noise = lineNoise(20_000);
   for (let at = 0; at < noise.length; at += 100) {
-    emulator.feed(noise.subarray(at, at + 100)).feed('\r\nlogin');
-    expect(emulator.parser.stateName).toBe('');
+    // A sequence that the noise has begun ends at the first letter.
+    emulator.feed(noise.subarray(at, at + 100)).feed('\r\nhost\x0f\x1b(B\r\nlogin:');
+    expect(emulator.screen.row.text()).toMatch(/^login:/);
   }
   expect(emulator.printed).toBe('');
 });
