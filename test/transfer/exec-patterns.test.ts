@@ -25,7 +25,10 @@ function expectedRoutes([input, output, error, pipe]) {
 }
 
 async function expectRoutes(box, terminal, pattern, id) {
-  await box.command('exec', pattern, 'sh', 'probe', String(id));
+  const commands = [...(id > 0 ? ['kill', 'clear'] : []), `exec ${pattern} sh probe ${id}`];
+  // Typing is much cheaper than starting a client of ours.
+  if (box.multiplexer === 'screen') await box.command('eval', ...commands);
+  else terminal.colon(`eval "${commands.join('" "')}"`);
   await expect.poll(() => box.read('started')).toContain(`probe${id};`);
   box.write('say', `app${id};\n`);
   terminal.write(`key${id};\n`);
@@ -43,10 +46,7 @@ async function expectEveryPattern(box, type, patterns) {
   box.write('probe', PROBE);
   const terminal = await openWindow(box, type, APPLICATION, 'msgwait 0');
   await terminal.shows('ready');
-  for (const [id, pattern] of patterns.entries()) {
-    await expectRoutes(box, terminal, pattern, id);
-    await box.command('eval', 'kill', 'clear');
-  }
+  for (const [id, pattern] of patterns.entries()) await expectRoutes(box, terminal, pattern, id);
 }
 
 describeWith(['inetutils-telnetd'], 'descriptor patterns', () => {

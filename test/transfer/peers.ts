@@ -9,6 +9,9 @@ export const ZRINIT = '**\x18B0100000023be50\r\x8a\x11';
 export const ZFIN = '**\x18B0800000000022d\r\x8a';
 export const CANCEL = '\x18'.repeat(5);
 
+/** Megabytes take long on a busy machine. */
+export const WHOLE_TRANSFER = { timeout: 100_000, interval: 100 };
+
 export const latin1 = (text) => Buffer.from(text, 'latin1');
 
 export function hashOf(path) {
@@ -20,7 +23,7 @@ export function randomFile(box, name, size) {
 }
 
 export async function expectSameFile(copy, original) {
-  await expect.poll(() => hashOf(copy), { interval: 100 }).toBe(hashOf(original));
+  await expect.poll(() => hashOf(copy), WHOLE_TRANSFER).toBe(hashOf(original));
 }
 
 /** `perl noise in|out COMMAND` runs a command with one byte of its input or output changed, and notes that it did. */

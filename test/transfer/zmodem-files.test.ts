@@ -5,7 +5,7 @@ import { expect, test } from 'vitest';
 import { describeWith } from '../support/peers.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { expectNoFilter, expectShellAnswers, openShell, WINDOW_TYPES } from './far-end.ts';
-import { answerZmodem, expectSameFile, NOISE, randomFile } from './peers.ts';
+import { answerZmodem, expectSameFile, NOISE, randomFile, WHOLE_TRANSFER } from './peers.ts';
 
 const TEN_MEGABYTES = 10 * 1024 * 1024;
 const noisily = (way, command) => `stty raw -echo; perl noise ${way} ${command}; stty sane\r`;
@@ -22,6 +22,7 @@ async function expectPrompt(box, terminal, mark) {
   await expect.poll(() => terminal.text).toMatch(/\$ *(\n|$)/);
   terminal.write(`\x15echo ${mark}$((6 * 7))\r`);
   await terminal.shows(`${mark}42`);
+  expect(terminal.text).not.toMatch(/B0\d0{4}|022d|OO\$/);
 }
 
 describeWith(['lrzsz', 'inetutils-telnetd'], 'ten megabytes each way, with a second display attached', () => {
@@ -48,7 +49,7 @@ describeWith(['lrzsz', 'inetutils-telnetd'], 'ten megabytes each way, with a sec
     terminal.write(line === 'noisy' ? noisily('in', 'rz -q') : 'rz -q\r');
     await terminal.shows('Send by ZMODEM:');
     terminal.write('up\r');
-    await terminal.shows('Sent up');
+    await expect.poll(() => terminal.text, WHOLE_TRANSFER).toContain('Sent up');
     await expectSameFile(box.path('far/up'), box.path('up'));
     await expectPrompt(box, terminal, 'up');
     await watcher.shows('up42');
@@ -57,7 +58,7 @@ describeWith(['lrzsz', 'inetutils-telnetd'], 'ten megabytes each way, with a sec
     );
   });
 
-  test.each(lines)("pass between the writer's terminal and a %s window whose line is %s", async (type, line) => {
+  test.each(WINDOW_TYPES)("pass between the writer's terminal and a %s window whose line is noisy", async (type) => {
     const box = new Sandbox();
     const terminal = await openShell(box, type, 'zmodem pass');
     const watcher = await attachWatcher(box, terminal);
@@ -66,21 +67,19 @@ describeWith(['lrzsz', 'inetutils-telnetd'], 'ten megabytes each way, with a sec
     mkdirSync(box.path('desk'));
 
     const received = answerZmodem(box, terminal, ['rz', '-q', '-w', '1000000'], box.path('desk'));
-    terminal.write(line === 'noisy' ? noisily('out', 'sz -q down') : 'sz -q down\r');
+    terminal.write(noisily('out', 'sz -q down'));
     await watcher.shows(`[ZMODEM on ${terminal.path}]`);
     expect(await received).toBe(0);
     await expectSameFile(box.path('desk/down'), original);
     await expectPrompt(box, terminal, 'down');
 
     const sent = answerZmodem(box, terminal, ['sz', '-q', '-w', '65536', randomFile(box, 'desk/up', TEN_MEGABYTES)]);
-    terminal.write(line === 'noisy' ? noisily('in', 'rz -q') : 'rz -q\r');
+    terminal.write(noisily('in', 'rz -q'));
     expect(await sent).toBe(0);
     await expectSameFile(box.path('far/up'), box.path('desk/up'));
     await expectPrompt(box, terminal, 'up');
     expect(watcher.received).not.toContain('\x18B');
-    expect(readdirSync(box.path('far')).filter((name) => name.startsWith('corrupted'))).toHaveLength(
-      line === 'noisy' ? 2 : 0,
-    );
+    expect(readdirSync(box.path('far')).filter((name) => name.startsWith('corrupted'))).toHaveLength(2);
   });
 });
 

@@ -161,10 +161,14 @@ export class ZmodemResponder implements Responder {
   private report(work: () => Promise<string>): void {
     const { window } = this;
     const { session } = window;
-    this.preparingAfter = transferTapOf(window).started;
+    const tap = transferTapOf(window);
+    const before = tap.started;
+    this.preparingAfter = before;
     const outcome = work().catch((error) => {
-      if (this.isPreparing) this.decline();
-      this.preparingAfter = undefined;
+      if (tap.started === before) {
+        this.preparingAfter = undefined;
+        this.decline();
+      }
       return session.explain(error);
     });
     session.finishBeforeExit(outcome.then((text) => session.announce(window, text)));

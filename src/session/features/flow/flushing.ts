@@ -10,6 +10,7 @@ const INTERRUPT = 0x03;
 
 function flush(display: Display): void {
   resetBlocking(display);
+  display.terminal.discardPending();
 }
 
 export function installFlushing(session: Session): void {

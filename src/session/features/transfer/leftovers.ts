@@ -7,9 +7,14 @@ import { latin1 } from './headers.ts';
 const MAX_TAIL_BYTES = 64 * 1024;
 const NOT_TEXT = /[\x00-\x06\x0e-\x1a\x1c-\x1f\x7f-\x9f\udc80-\udcff]/u;
 
-/** What follows a mark: a header's line end, the sender's "OO" (over and out), and the rest of a cancel sequence. */
-export const AFTER_HEADER = /^\r?[\n\x8a]?\x11?/;
-export const AFTER_FINISH = /^\r?[\n\x8a]?\x11?(?:OO|O$)?/;
+const HEADER_END = /\r?[\n\x8a]?\x11?/.source;
+const FINISH = /\*\*\x18B08[0-9a-f]{12}/.source;
+/** The start of another header, or of "OO", at the end of what has come so far. */
+const UNDECIDED = /(?:O|\*|\*\*(?:\x18(?:B[0-9a-f]{0,13})?)?)$/.source;
+
+export const AFTER_HEADER = new RegExp(`^${HEADER_END}`);
+/** After errors a sender may repeat its last header, before it says "OO" (over and out). */
+export const AFTER_FINISH = new RegExp(`^${HEADER_END}(?:${FINISH}${HEADER_END}){0,100}(?:OO|${UNDECIDED})?`);
 export const AFTER_CANCEL = /^\x18{0,20}\x08{0,20}/;
 
 /** Drops the start of a stream for as long as it matches. Any part of what is expected may be missing. */

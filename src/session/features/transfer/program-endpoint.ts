@@ -15,6 +15,11 @@ export interface TransferProgram {
   cwd: string;
 }
 
+/** Progress is written over and over on one row. */
+function startOnFreshRow(window: Window): void {
+  if (window.emulator.screen.x > 0) window.show('\r\n');
+}
+
 export class ProgramEndpoint implements Endpoint {
   readonly ended: Promise<string | undefined>;
   private readonly child: Child;
@@ -29,6 +34,7 @@ export class ProgramEndpoint implements Endpoint {
     const terminal = new PtyConduit(window.size);
     const output = new PtyConduit(window.size);
     Termios.read(output.slave).makeRaw().apply(output.slave);
+    startOnFreshRow(window);
     terminal.onData = (bytes) => window.show(bytes);
     output.onData = (bytes) => transfer.fromEndpoint(bytes);
     this.output = output;
@@ -52,6 +58,7 @@ export class ProgramEndpoint implements Endpoint {
         output.close();
         terminal.close();
         stdin.destroy();
+        startOnFreshRow(window);
       });
   }
 

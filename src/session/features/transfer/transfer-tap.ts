@@ -32,8 +32,6 @@ export class TransferTap implements Tap {
   started = 0;
   private transfer: Transfer | undefined;
   private leftovers: Skipper | undefined;
-  /** Came while the transfer before it was closing. */
-  private waiting: Announcement | undefined;
   private readonly marks = new MarkScanner();
 
   constructor(private readonly window: Window) {
@@ -45,26 +43,17 @@ export class TransferTap implements Tap {
     requireVacant(this.window);
     this.transfer = new Transfer(this.window, plan);
     this.started++;
-    const failure = await this.transfer.done;
+    const { failure, output, leftovers } = await this.transfer.done;
     this.transfer = undefined;
-    const { waiting } = this;
-    this.waiting = undefined;
-    if (waiting) setImmediate(() => this.window.line && !this.transfer && this.responder?.consider(waiting)?.());
+    this.leftovers = leftovers;
+    const rest = this.search(output);
+    if (rest) this.window.receive(rest, this);
     return failure;
   }
 
   fromLine(bytes: Uint8Array): Uint8Array | undefined {
-    const { transfer, responder } = this;
-    let rest = this.leftovers?.skip(bytes) ?? bytes;
-    if (transfer) {
-      const before = transfer.leftovers;
-      const forWindow = transfer.fromPeer(rest);
-      if (!forWindow) return undefined;
-      rest = transfer.leftovers === before ? forWindow : this.skip(transfer.leftovers!, forWindow);
-    }
-    if (!responder || (!transfer && occupantOf(this.window))) return rest;
-    const mark = this.marks.scan(rest).at(-1);
-    return mark ? this.onMark(mark, rest, responder) : rest;
+    const rest = this.leftovers?.skip(bytes) ?? bytes;
+    return this.transfer ? this.transfer.fromPeer(rest) : this.search(rest);
   }
 
   toLine(bytes: Uint8Array, actor: Actor): Uint8Array | undefined {
@@ -73,11 +62,17 @@ export class TransferTap implements Tap {
     return bytes;
   }
 
+  private search(bytes: Uint8Array): Uint8Array | undefined {
+    const { responder, window } = this;
+    if (!responder || !window.line || occupantOf(window)) return bytes;
+    const mark = this.marks.scan(bytes).at(-1);
+    return mark ? this.onMark(mark, bytes, responder) : bytes;
+  }
+
   private onMark(mark: Mark, bytes: Uint8Array, responder: Responder): Uint8Array | undefined {
     const before = bytes.subarray(0, Math.max(0, mark.start));
     const after = bytes.subarray(mark.end);
     if (mark.type === 'cancel') {
-      this.waiting = undefined;
       return responder.withdraw() ? Buffer.concat([before, this.skip(new Skipper(AFTER_CANCEL), after)]) : bytes;
     }
     if (mark.type !== FrameType.WantsToSend && mark.type !== FrameType.WantsToReceive) return bytes;
@@ -88,10 +83,9 @@ export class TransferTap implements Tap {
     if (!respond) return bytes;
     this.window.receive(before, this);
     this.rubOut(mark);
-    if (this.transfer) this.waiting = announcement;
-    else respond();
+    respond();
     const rest = this.skip(new Skipper(AFTER_HEADER), after);
-    return this.transfer && !this.waiting ? this.fromLine(rest) : rest;
+    return this.transfer ? this.transfer.fromPeer(rest) : rest;
   }
 
   private skip(leftovers: Skipper, bytes: Uint8Array): Uint8Array {

@@ -1,7 +1,7 @@
 // One file transfer between the peer, at the far end of a window's line, and an endpoint here: a program such as rz, or
 // a user's terminal. The two run the protocol. This relays it, and sees that the window comes back however it ends.
 //
-//   running ──► closing    the peer has finished or cancelled, and its output is the window's again
+//   running ──► closing    the peer has finished or cancelled, and what it says next is kept for the window
 //           └─► settling   this side has given up, and what the peer still has on its way is dropped
 
 import type { Line } from '../../../lines/line.ts';
@@ -21,6 +21,7 @@ const CLOSING_SECONDS = 5;
 const SETTLING_SECONDS = 1;
 /** No header is this long, so output of this size is data. */
 const DATA_BYTES = 128;
+const MAX_KEPT_BYTES = 64 * 1024;
 const ACK = 0x06;
 const NAK = 0x15;
 const CANCEL_KEYS = [0x03, 0x18];
@@ -48,12 +49,18 @@ export interface Plan {
   connect(transfer: Transfer): Endpoint;
 }
 
+export interface Ending {
+  failure: string | undefined;
+  /** Ordinary output that the window has yet to show. */
+  output: Uint8Array;
+  /** Takes the last of the protocol out of the output still to come. */
+  leftovers: Skipper | undefined;
+}
+
 export class Transfer implements Occupant {
   readonly description: string;
-  /** Resolves once the window is free again, with the cause if the transfer failed. */
-  readonly done: Promise<string | undefined>;
-  /** Takes the end of the protocol out of the output that follows it. */
-  leftovers: Skipper | undefined;
+  /** Resolves once the window is free again. */
+  readonly done: Promise<Ending>;
   /** Whether the endpoint has shown that it speaks ZMODEM. */
   endpointHasSpoken = false;
   private state: 'running' | 'closing' | 'settling' = 'running';
@@ -67,6 +74,8 @@ export class Transfer implements Occupant {
   private readonly peerMarks = new MarkScanner();
   private readonly endpointMarks = new MarkScanner();
   private readonly tail: Tail;
+  private leftovers: Skipper | undefined;
+  private kept = Buffer.alloc(0);
   private timer: NodeJS.Timeout | undefined;
   private lastUnsent = 0;
   private settled: Promise<void> | undefined;
@@ -89,9 +98,9 @@ export class Transfer implements Occupant {
     this.done = this.conclude(occupy(window, this));
   }
 
-  /** Returns what is for the window. */
+  /** Returns what the window is to show now. */
   fromPeer(bytes: Uint8Array): Uint8Array | undefined {
-    if (this.state === 'closing') return bytes;
+    if (this.state === 'closing') return this.keep(bytes);
     const marks = this.peerMarks.scan(bytes);
     const last = marks.find(({ type }) => type === 'cancel' || (type === FrameType.Finish && this.state === 'running'));
     if (last) {
@@ -99,7 +108,7 @@ export class Transfer implements Occupant {
       if (this.state === 'running') this.toEndpoint.write(bytes.subarray(0, last.end));
       if (last.type === 'cancel') this.onPeerCancelled();
       else this.onPeerFinished();
-      return bytes.subarray(last.end);
+      return this.keep(bytes.subarray(last.end));
     }
     const isProtocol = this.tail.add(bytes);
     if (this.state === 'running') {
@@ -151,6 +160,14 @@ export class Transfer implements Occupant {
       this.onSettled = resolve;
     });
     this.after(SETTLING_SECONDS, () => this.onSettled());
+  }
+
+  /** The peer's prompt belongs after the endpoint's last words. A flood does not wait for them. */
+  private keep(bytes: Uint8Array): Uint8Array | undefined {
+    const kept = Buffer.concat([this.kept, this.leftovers?.skip(bytes) ?? bytes]);
+    const overflows = kept.length > MAX_KEPT_BYTES;
+    this.kept = overflows ? Buffer.alloc(0) : kept;
+    return overflows ? kept : undefined;
   }
 
   /** What still waits for the peer would reach its shell. */
@@ -208,7 +225,7 @@ export class Transfer implements Occupant {
     this.timer = setTimeout(action, seconds * 1000);
   }
 
-  private async conclude(vacate: () => void): Promise<string | undefined> {
+  private async conclude(vacate: () => void): Promise<Ending> {
     const cause = await this.endpoint.ended;
     if (cause !== undefined) this.abort(cause);
     await this.settled;
@@ -216,9 +233,9 @@ export class Transfer implements Occupant {
     clearTimeout(this.timer);
     this.toEndpoint.close();
     this.toPeer.close();
-    this.window.show(this.tail.take());
     endTransparency(this.window, this.line);
     vacate();
-    return this.failure ?? cause;
+    const output = Buffer.concat([this.tail.take(), this.kept]);
+    return { failure: this.failure ?? cause, output, leftovers: this.leftovers };
   }
 }
