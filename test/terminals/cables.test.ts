@@ -110,6 +110,16 @@ describe.each([
   });
 });
 
+test("without XON/XOFF, padding keeps a slow terminal's buffer from overflowing", async () => {
+  const box = new Sandbox();
+  const { end, glass } = plugIn(box, 'wyse', 'wy60', { baud: 38400, xonXoff: false });
+  await box.start('sh', '-c', 'stty raw -echo opost; seq -f %060g 22; exec cat >typed');
+  await box.command('terminal', end.link, '38400,-ixon', 'wy60');
+  await glass.shows(/^0+1\n.*0022\n/s);
+  end.write('\x13\x11');
+  await expect.poll(() => box.read('typed')).toBe('\x13\x11');
+});
+
 test("the guide's recipe gives a Wyse true arrows, and its control keys back", async () => {
   const box = new Sandbox();
   const { end, glass } = plugIn(box, 'wyse', 'wy60');
@@ -185,7 +195,7 @@ test('a session that waits for devices starts a terminal when it appears, and a 
 
   const [, late] = session.displays;
   await load('late');
-  expect([...session.displays]).toEqual([late]);
+  expect([...session.displays].map((display) => display === late)).toEqual([true]);
 });
 
 test.each(['cd', 'dsr'])('%s that returns after a second is a power-up, and a flicker is not', async (signal) => {

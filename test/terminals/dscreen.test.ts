@@ -106,8 +106,11 @@ test('two computers hand one terminal back and forth, and the end key ends both'
     const terminal = box.terminal(argv, { emulate: false, env: { TERM: 'wy60', PS1: `${name}> ` } });
     terminal.listeners.add((bytes) => {
       const text = bytes.toString('latin1');
-      if (port === name) glass.feed(text.replace(/\x1be[89]/, ''));
-      else unheard += text;
+      if (port !== name) {
+        unheard += text;
+        return;
+      }
+      glass.feed(text.replace(/\x1be[89]/, ''));
       if (/\x1be[89]/.test(text)) port = other;
       const relayed = /\x1bd#([^\x14]*)\x14/.exec(text);
       if (relayed) computers[other]?.write(Buffer.from(relayed[1], 'latin1'));

@@ -65,7 +65,7 @@ describe.each(['wy50', 'wy60'])('a %s', (type) => {
     const bench = new Bench(type, { baud });
     const byteMs = 10_000 / (baud ?? 9600);
     expect(bench.type(...spaced('\x01A\r', byteMs + 16))).toBe('\x1bOQ');
-    expect(bench.display.prompt).toBeUndefined();
+    expect(bench.display.prompt === undefined).toBe(true);
 
     bench.run('bind A stuff title');
     expect(bench.type(...spaced('\x01A\r', 80 + 4 * byteMs))).toBe('title\r');
@@ -132,7 +132,7 @@ describe('an overlay', () => {
 });
 
 test('a hotkey of one high byte does not cut a character in two', () => {
-  const bench = new Bench('wy60');
+  const bench = new Bench('xterm');
   bench.display.keyboard.setHotkey('\x80', { waitMs: 0, press: () => bench.run('stuff hot') });
   expect(bench.type('\xe2\x80\x80\x80')).toBe('\xe2\x80\x80hot');
 });
@@ -186,7 +186,7 @@ describe('the mouse', () => {
     const bench = new Bench('xterm', { rc: ['mousetrack on', 'split', 'focus', 'select 0'] });
     bench.window.show('\x1b[?1000;1006h');
     expect(bench.type(report(0, 3, 2), report(0, 3, 2, 'm'))).toBe('');
-    expect(bench.display.focus).toBe(bench.display.regions[0]);
+    expect(bench.display.regions.indexOf(bench.display.focus)).toBe(0);
   });
 });
 
@@ -206,7 +206,7 @@ test.each([
 test.each(['meta', 'command', 'mapdefault', 'mapnotnext'])("%s does not reach another user's keyboard", (name) => {
   const { interpreter, display } = new Bench('xterm');
   const { session } = interpreter;
-  session.access = { ...session.access, mayRun: () => true };
+  session.access.mayRun = () => true;
   const caller = interpreter.callerFor({ user: session.user('guest'), display }, 'remote');
   expect(() => interpreter.run(caller, [name])).toThrow("another user's");
 });

@@ -4,11 +4,12 @@
 // a detach the line stays open, and Return starts a new display.
 
 import type { TerminalOptions } from '../../../display/terminal.ts';
-import { ASCII, localeEncoding, UTF8 } from '../../../emulator/encodings.ts';
+import { ASCII, type Encoding, findEncoding, localeEncoding, UTF8 } from '../../../emulator/encodings.ts';
 import { SerialLine } from '../../../lines/serial.ts';
 import { DEFAULT_LOCK_FOLDER } from '../../../lines/serial-device.ts';
 import type { LineSettings } from '../../../lines/settings.ts';
 import { UserError } from '../../../os/errors.ts';
+import type { Environment } from '../../../os/pty.ts';
 import type { Size } from '../../../os/termios.ts';
 import { printable } from '../../../os/text.ts';
 import type { Entry } from '../../../terminfo/entry.ts';
@@ -187,12 +188,10 @@ export class CabledTerminal {
   private optionsFor({ baud, bits, istrip }: LineSettings): TerminalOptions {
     const { entry, size, flags } = this.spec;
     const sevenBit = bits < 8 || istrip;
-    // A terminal with colours is an emulator, and speaks as the host does. The real ones agree only on ASCII.
-    const isEmulator = !sevenBit && entry.numbers.colors !== undefined && !/^(vt|wy|ibm)/.test(entry.names[0]!);
     return {
       entry,
       size: size ?? { cols: entry.numbers.cols ?? DEFAULT_SIZE.cols, rows: entry.numbers.lines ?? DEFAULT_SIZE.rows },
-      encoding: isEmulator ? (localeEncoding(this.session.env) ?? UTF8) : ASCII,
+      encoding: sevenBit ? ASCII : encodingOf(entry, this.session.env),
       trueColor: false,
       baud,
       sevenBit,
@@ -206,6 +205,12 @@ export class CabledTerminal {
     const lines = [...message.split('\n'), this.closed ? '' : 'Press Return to attach.'].filter(Boolean);
     this.link.write(Buffer.from(['', ...lines.map(asAscii), ''].join('\r\n')));
   }
+}
+
+/** A type with colours and no maker's name is an emulator, which speaks as the host does. */
+function encodingOf({ names, numbers, strings }: Entry, env: Environment): Encoding {
+  const isEmulator = numbers.colors !== undefined && !/^(vt|wy|ibm)/.test(names[0]!);
+  return findEncoding(strings.charset ?? '') ?? (isEmulator ? (localeEncoding(env) ?? UTF8) : ASCII);
 }
 
 function asAscii(text: string): string {
