@@ -13,8 +13,6 @@ const NO_FD = -1;
 const RETRY_MS = 10;
 /** Past this, messages to a manager that has stopped reading are dropped. */
 const MAX_WAITING_MESSAGES = 16_384;
-/** How long after `ready` a port that is slow to open may still claim its descriptor. */
-const CLAIM_MS = 5000;
 
 const VARIABLES = ['NOTIFY_SOCKET', 'LISTEN_PID', 'LISTEN_FDS', 'LISTEN_FDNAMES', 'WATCHDOG_PID', 'WATCHDOG_USEC'];
 
@@ -46,10 +44,9 @@ export class ServiceManager {
     for (const name of VARIABLES) delete env[name];
   }
 
-  /** Ends the start or a reload. Descriptors that the configuration no longer names are then let go. */
+  /** Ends the start or a reload. */
   ready(): void {
     this.send('READY=1');
-    if (this.inherited.size > 0) setTimeout(() => this.dropUnclaimed(), CLAIM_MS).unref();
   }
 
   reloading(): void {
@@ -83,7 +80,9 @@ export class ServiceManager {
     if (!this.isHandingOver) this.remove(storeName(name));
   }
 
+  /** Lets go of what the last process kept and this one does not want. Everything wanted must have been claimed. */
   dropUnclaimed(prefix = ''): void {
+    if (this.isHandingOver) return;
     for (const [name, fd] of this.inherited) {
       if (!name.startsWith(prefix)) continue;
       this.inherited.delete(name);

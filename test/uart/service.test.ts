@@ -1,6 +1,6 @@
 // The shipped units and rules under a real systemd. The tests share one installation, and run in order.
 
-import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { CHECKOUT, useGuest } from './rig/guest.ts';
 
 const guest = useGuest('systemd');
@@ -51,7 +51,14 @@ async function expectAllLoggedDuring(tag, work) {
 }
 
 beforeAll(async () => {
+  // On a busy machine the guest is a hundred times slower than any real one.
+  await guest.run('mkdir /etc/systemd/system/ttyplexd.service.d');
+  await guest.write('/etc/systemd/system/ttyplexd.service.d/slow.conf', '[Service]\nTimeoutSec=900\nWatchdogSec=120');
   await guest.run(INSTALL);
+});
+
+beforeEach(({ onTestFailed }) => {
+  onTestFailed(async () => console.error(await guest.run("journalctl --no-pager -n 40 -u 'ttyplex*'")));
 });
 
 describe('a fresh installation', () => {
