@@ -19,6 +19,8 @@ import { Config, describePlace, type Place, type Placed, type Statement } from '
 const MAX_SOURCE_DEPTH = 10;
 /** A break resets boards and halts machines, and the others would end what the config sets up. */
 const REFUSED = new Set(['break', 'pow_break', 'runsequence', 'kill', 'quit', 'sessionname']);
+/** These set a default where there is no window, so their declarations do not ask for one. */
+const ALSO_FOR_WINDOWS = new Set(['encoding', 'utf8', 'silencewait']);
 const ANY_HOST = ['0.0.0.0', '::'];
 
 /** As much as matters here of what `terminal` parses. */
@@ -165,12 +167,13 @@ class ConfigReader implements Reading {
     const { current } = config;
     const actsOnLine = right === 'write' || name === 'exec';
     if (REFUSED.has(name)) throw new UserError('has no place in a config, which is run again at each start and reload');
+    if (name === 'width' || name === 'height') throw new UserError("a port's size is set by portsize COLUMNS ROWS");
     if (needs.includes('display')) throw new UserError('needs a display, and a config has none');
 
     if (name === 'screen') {
       config.current = { ...statement, followers: [] };
       config.body.push(config.current);
-    } else if (needs === 'session' && !actsOnLine) config.body.push(statement);
+    } else if (needs === 'session' && !actsOnLine && !(current && ALSO_FOR_WINDOWS.has(name))) config.body.push(statement);
     else if (!current) {
       if (this.portNames.size === 0) throw new UserError('needs a port line above it');
     } else if ('followers' in current) current.followers.push(statement);

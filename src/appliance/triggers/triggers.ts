@@ -22,7 +22,9 @@ class Watch {
   matchedUnfinished = false;
   quietUntil = 0;
   suspendedUntil = 0;
-  isRunning = false;
+  /** The command that runs, and one more at most that waits for it. */
+  runs = 0;
+  lastRun: Promise<unknown> = Promise.resolve();
   /** Matches that the rate limit has held back since the last run. */
   suppressed = 0;
 
@@ -144,7 +146,7 @@ export class Triggers {
 
   private async fire(port: Port, watch: Watch, { line, groups }: Match, count: number): Promise<void> {
     const { command, place, everySeconds } = watch.spec;
-    if (watch.isRunning || performance.now() < watch.quietUntil) {
+    if (watch.runs > 1 || performance.now() < watch.quietUntil) {
       watch.suppressed += count;
       return;
     }
@@ -157,11 +159,13 @@ export class Triggers {
     };
     watch.suppressed = count - 1;
     watch.quietUntil = performance.now() + everySeconds * 1000;
-    watch.isRunning = true;
+    watch.runs++;
     port.counts.triggers++;
     port.note(`trigger ${describePlace(place)} fired`);
-    const failure = await this.runner.run({ command, env, cwd: dirname(place.path) });
-    watch.isRunning = false;
+    const run = watch.lastRun.then(() => this.runner.run({ command, env, cwd: dirname(place.path) }));
+    watch.lastRun = run;
+    const failure = await run;
+    watch.runs--;
     if (failure) port.note(`trigger ${describePlace(place)}: ${command[0]} ${failure}`);
   }
 }

@@ -23,6 +23,8 @@ export async function attachConsole(
 export async function login(name: string): Promise<number> {
   const sent = process.env.SSH_ORIGINAL_COMMAND?.trim();
   const port = sent ? checkName(sent.slice(0, 100)) : undefined;
+  // `lockscreen` would run this program, and a console user runs none.
+  delete process.env.LOCKPRG;
   if (isatty(0)) return attachConsole(name, { port });
   if (port) throw new UserError(`a console needs a terminal: use ssh -t USER@HOST ${port}`);
   await listPorts(name, false);

@@ -1,0 +1,114 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { readConfig } from '../../src/appliance/config/load.ts';
+import { CommandTable } from '../../src/commands/table.ts';
+import { APPLIANCE_FAMILIES } from '../../src/daemon/appliance/start.ts';
+import { packagePath } from '../../src/os/package.ts';
+import { Sandbox } from '../support/sandbox.ts';
+import { freePort, startAppliance } from './support.ts';
+
+const table = new CommandTable(APPLIANCE_FAMILIES);
+const read = (box, text) => readConfig(box.write('test.conf', text), table, box.env);
+
+describe('a config', () => {
+  it.each([
+    ['port a /dev/ttyUSB1', "'a' is a port already, at"],
+    ['port b /dev/ttyUSB0', "/dev/ttyUSB0 belongs to 'a' already"],
+    ['port ../b /dev/ttyUSB1', "'../b' is no name"],
+    ['port b', 'missing a device'],
+    ['port b ./absent 9600,8x1', "unknown line flag '8x1'"],
+    ['port b //ssh host', "unknown window type '//ssh'"],
+    ['portsize 80 99999', 'out of range for rows'],
+    ['width 132', 'portsize'],
+    ['logsize huge', "such as 10M, not 'huge'"],
+    ['allow root write', 'missing a port name'],
+    ['allow root write b', "there is no port 'b'"],
+    ['listen a raw 0.0.0.0:7001', 'needs an allow-list'],
+    ['metrics 7000', 'TCP port 7000 is taken at'],
+    ['sequence a reset dtr=low', "'dtr=low' is no step"],
+    ['sequence a stop break=on', 'needs a break=off'],
+    ['trigger a ( true', 'bad pattern'],
+    ['trigger a "^panic" true', 'single quotes'],
+    ['trigger a x* true', 'matches an empty line'],
+    ['break', 'has no place in a config'],
+    ['source test.conf', 'includes itself'],
+    ['source absent.conf', 'no such file'],
+  ])('refuses `%s`, with its place', async (line, cause) => {
+    const { errors } = await read(new Sandbox(), `port a /dev/ttyUSB0\nlisten a raw 7000\n${line}`);
+    expect(errors).toEqual([expect.stringContaining(cause)]);
+    expect(errors[0]).toContain('test.conf:3: ');
+  });
+
+  it('refuses a window command with no port above it', async () => {
+    expect((await read(new Sandbox(), 'txdelay 1')).errors).toEqual([expect.stringContaining('needs a port line above it')]);
+  });
+
+  it('only warns of what the name service or another machine may have', async () => {
+    const { errors, warnings } = await read(new Sandbox(), 'port a no-such-tool\nallow @no-such-group,root read b*');
+    expect(errors).toEqual([]);
+    expect(warnings.join('\n')).toMatch(/'b\*' matches no port\n.*no group 'no-such-group'\n.*no program 'no-such-tool'$/);
+  });
+
+  it('reads other files, and starts relative paths beside each', async () => {
+    const box = new Sandbox();
+    box.write('racks/one.conf', 'port a ./adapter\ntxdelay 5');
+    const { config, errors } = await read(box, 'source racks/one.conf\nlogdir logs');
+    expect(errors).toEqual([]);
+    expect(config.ports.get('a')).toMatchObject({ device: box.path('racks/adapter'), settings: [{ name: 'txdelay' }] });
+    expect(config.logs.folder).toBe(box.path('logs'));
+  });
+});
+
+describe('the shipped configs', () => {
+  const shipped = (name) => readFileSync(packagePath(`config/${name}`), 'utf8');
+
+  /** Runs an example with ptys for its devices, a stand-in for each command, and loopback for its network. */
+  async function run(name) {
+    const box = new Sandbox();
+    const devices = [];
+    const [closedPort, ...freePorts] = await Promise.all([freePort(), freePort(), freePort()]);
+    const config = shipped(name)
+      .replace(/^#.*/gm, '')
+      .replace('/var/log/ttyplex', 'logs')
+      .replace(/\/dev\/\S+/g, () => devices[devices.push(box.device(`device${devices.length}`)) - 1].link)
+      .replace(/\/\/telnet .*/g, `//telnet 127.0.0.1 ${closedPort}`)
+      .replace(/ipmitool .*/g, 'cat')
+      .replaceAll('logger ', 'echo >> logged ')
+      .replace(/^(listen \S+ \S+|metrics) \S+/gm, (_, start) => `${start} ${freePorts.pop()}`);
+    return { box, devices, appliance: await startAppliance(box, config) };
+  }
+
+  it.each(readdirSync(packagePath('config')).filter((name) => /^(?!sshd).*\.conf$/.test(name)))('%s has no error', async (name) => {
+    expect((await readConfig(packagePath(`config/${name}`), table, process.env)).errors).toEqual([]);
+  });
+
+  it('run a concentrator, which reports a panic', async () => {
+    const { box, devices, appliance } = await run('datacenter.conf');
+    await appliance.reaches('db1', { state: 'up', size: { cols: 80, rows: 25 } });
+    devices[3].write(Buffer.from('\xb3 Kernel panic - not syncing\r\n', 'latin1'));
+    await expect.poll(() => box.read('logged')).toContain('db1: │ Kernel panic - not syncing');
+  });
+
+  it('run a modem line, which sets its modem up', async () => {
+    const { devices, appliance } = await run('modem.conf');
+    await devices[0].receives('AT&F&C1&D2S0=0\r');
+    await appliance.reaches('modem', { settings: '57600,8N1,crtscts,-clocal,hupcl', sequences: ['hangup'] });
+  });
+
+  it('run a lab bench, which straightens a staircase', async () => {
+    const { devices, appliance } = await run('lab.conf');
+    await appliance.reaches('mcu', { state: 'up' });
+    devices[2].write('one\ntwo\n');
+    await expect.poll(() => appliance.screen('mcu')).toMatch(/^one\ntwo\n/);
+    await appliance.reaches('esp', { sequences: ['reset', 'bootloader'] });
+  });
+
+  it('run a room of terminals, each at its own ports', async () => {
+    const { devices, appliance } = await run('terminals.conf');
+    await appliance.reaches('plant', { state: 'up', writer: null });
+    const users = async () => (await appliance.ports()).flatMap(({ viewers }) => viewers.map(({ user }) => user)).sort();
+    await expect.poll(users).toEqual(['counter1', 'counter2', 'wallboard']);
+    devices[0].write('boiler');
+    await devices[3].receives('boiler');
+  });
+});
