@@ -40,13 +40,17 @@ describe('a config', () => {
   });
 
   it('refuses a window command with no port above it', async () => {
-    expect((await read(new Sandbox(), 'txdelay 1')).errors).toEqual([expect.stringContaining('needs a port line above it')]);
+    expect((await read(new Sandbox(), 'txdelay 1')).errors).toEqual([
+      expect.stringContaining('needs a port line above it'),
+    ]);
   });
 
   it('only warns of what the name service or another machine may have', async () => {
     const { errors, warnings } = await read(new Sandbox(), 'port a no-such-tool\nallow @no-such-group,root read b*');
     expect(errors).toEqual([]);
-    expect(warnings.join('\n')).toMatch(/'b\*' matches no port\n.*no group 'no-such-group'\n.*no program 'no-such-tool'$/);
+    expect(warnings.join('\n')).toMatch(
+      /'b\*' matches no port\n.*no group '@no-such-group'\n.*no program 'no-such-tool'$/,
+    );
   });
 
   it('reads other files, and starts relative paths beside each', async () => {
@@ -78,9 +82,12 @@ describe('the shipped configs', () => {
     return { box, devices, appliance: await startAppliance(box, config) };
   }
 
-  it.each(readdirSync(packagePath('config')).filter((name) => /^(?!sshd).*\.conf$/.test(name)))('%s has no error', async (name) => {
-    expect((await readConfig(packagePath(`config/${name}`), table, process.env)).errors).toEqual([]);
-  });
+  it.each(readdirSync(packagePath('config')).filter((name) => /^(?!sshd).*\.conf$/.test(name)))(
+    '%s has no error',
+    async (name) => {
+      expect((await readConfig(packagePath(`config/${name}`), table, process.env)).errors).toEqual([]);
+    },
+  );
 
   it('run a concentrator, which reports a panic', async () => {
     const { box, devices, appliance } = await run('datacenter.conf');
@@ -106,7 +113,8 @@ describe('the shipped configs', () => {
   it('run a room of terminals, each at its own ports', async () => {
     const { devices, appliance } = await run('terminals.conf');
     await appliance.reaches('plant', { state: 'up', writer: null });
-    const users = async () => (await appliance.ports()).flatMap(({ viewers }) => viewers.map(({ user }) => user)).sort();
+    const users = async () =>
+      (await appliance.ports()).flatMap(({ viewers }) => viewers.map(({ user }) => user)).sort();
     await expect.poll(users).toEqual(['counter1', 'counter2', 'wallboard']);
     devices[0].write('boiler');
     await devices[3].receives('boiler');

@@ -5,7 +5,8 @@ import { startAppliance } from './support.ts';
 async function start() {
   const box = new Sandbox();
   const device = box.device();
-  const config = 'logdir logs\nport sw1 ./device 9600\nport gone ./absent\nsequence sw1 attention break=on 10ms break=off';
+  const config =
+    'logdir logs\nport sw1 ./device 9600\nport gone ./absent\nsequence sw1 attention break=on 10ms break=off';
   return { box, device, appliance: await startAppliance(box, config) };
 }
 
@@ -22,9 +23,19 @@ describe('ttyplexctl', () => {
       appliance.ctl('screen', 'sw1'),
       appliance.ctl('--get-yargs-completions', 'ttyplexctl', 'console', ''),
     ]);
-    expect(table.stdout).toMatch(/^NAME +STATE.*\nsw1 +up +\S+device +9600,8N1 +23 +0 +- +0\ngone +down .*no such file/);
+    expect(table.stdout).toMatch(
+      /^NAME +STATE.*\nsw1 +up +\S+device +9600,8N1 +23 +0 +- +0\ngone +down .*no such file/,
+    );
     expect(JSON.parse(json.stdout)).toMatchObject([
-      { name: 'sw1', state: 'up', device: device.link, settings: '9600,8N1', modemLines: null, errors: null, viewers: [] },
+      {
+        name: 'sw1',
+        state: 'up',
+        device: device.link,
+        settings: '9600,8N1',
+        modemLines: null,
+        errors: null,
+        viewers: [],
+      },
       { name: 'gone', state: 'down', settings: null, writer: null, bytes: { received: 0, sent: 0 } },
     ]);
     expect(screen.stdout).toBe(`12345${'\n'.repeat(24)}`);
@@ -45,7 +56,9 @@ describe('ttyplexctl', () => {
     const { device, appliance } = await start();
     device.write('stale login: ');
     await expect.poll(() => appliance.screen('sw1')).toContain('stale');
-    expect(await appliance.ctl('expect', 'sw1', 'stale', '--timeout', '0.2')).toMatchObject(failure(124, '/stale/ in 0.2 s'));
+    expect(await appliance.ctl('expect', 'sw1', 'stale', '--timeout', '0.2')).toMatchObject(
+      failure(124, '/stale/ in 0.2 s'),
+    );
 
     device.listeners.add(() => device.write('\r\nbanner\r\n\x1b[1mlog\x1b[min: '));
     const found = await appliance.ctl('expect', 'sw1', 'banner\\n^login: $', '--send', '\\r');
@@ -55,7 +68,9 @@ describe('ttyplexctl', () => {
   it('times out in a pattern that would backtrack for ever', async () => {
     const { device, appliance } = await start();
     device.listeners.add(() => device.write(`${'a'.repeat(60)}!\r\n`));
-    expect(await appliance.ctl('expect', 'sw1', '(a+)+$', '--send', 'x', '--timeout', '2')).toMatchObject({ status: 124 });
+    expect(await appliance.ctl('expect', 'sw1', '(a+)+$', '--send', 'x', '--timeout', '2')).toMatchObject({
+      status: 124,
+    });
     await appliance.reaches('sw1', { state: 'up' });
   });
 

@@ -48,6 +48,8 @@ describe('devices', () => {
     const { box, link } = machine();
     link('dev/ttyplex/sw1', 'dev/ttyACM0');
     const record = { path: '/dev/ttyACM0', manufacturer: 'Maker', vendorId: '2341', productId: '0043' };
-    expect(findDevices([record], box.dir)).toMatchObject([{ stablePath: '/dev/ttyplex/sw1', manufacturer: 'Maker', usbId: '2341:0043' }]);
+    expect(findDevices([record], box.dir)).toMatchObject([
+      { stablePath: '/dev/ttyplex/sw1', manufacturer: 'Maker', usbId: '2341:0043' },
+    ]);
   });
 });

@@ -25,6 +25,10 @@ describe('a log that cannot be written', () => {
     log.write('last');
     await log.close();
     const written = box.read('log');
-    expect([written.slice(0, 6), written.length, written.slice(-6)]).toEqual(['firstx', 31 * megabyte.length + 10, 'x\nlast']);
+    expect([written.slice(0, 6), written.length, written.slice(-6)]).toEqual([
+      'firstx',
+      31 * megabyte.length + 10,
+      'x\nlast',
+    ]);
   });
 });

@@ -14,7 +14,15 @@ const RUNS = { numRuns: Number(process.env.FUZZ_RUNS ?? 200), seed: Number(proce
 
 const fragment = fc.oneof(
   fc.constantFrom(...'\x1b\x1b\x1b[[];?0129KJHCDGPX@mk\\\x07\r\n\b\t\x18 \u0085\u2028'),
-  fc.constantFrom('\x1b[999999999C', '\x1b[9999@', '\x1b]', '\x1b[', '1'.repeat(70), 'x'.repeat(2100), '\r\n1970-01-01T00:00:00.000Z * up'),
+  fc.constantFrom(
+    '\x1b[999999999C',
+    '\x1b[9999@',
+    '\x1b]',
+    '\x1b[',
+    '1'.repeat(70),
+    'x'.repeat(2100),
+    '\r\n1970-01-01T00:00:00.000Z * up',
+  ),
   fc.string({ maxLength: 5 }),
 );
 const pieces = fc.array(fragment, { maxLength: 60, size: 'max' });
@@ -32,7 +40,9 @@ describe("a device's output", () => {
       fc.property(pieces, (inputs) => {
         const lines = linesOf([inputs.join('')]);
         expect(linesOf(inputs)).toEqual(lines);
-        expect(lines.filter((line) => line.length > MAX_LINE_LENGTH || /[\0-\b\n-\x1f\x7f-\x9f\u2028]/.test(line))).toEqual([]);
+        expect(
+          lines.filter((line) => line.length > MAX_LINE_LENGTH || /[\0-\b\n-\x1f\x7f-\x9f\u2028]/.test(line)),
+        ).toEqual([]);
       }),
       RUNS,
     );
@@ -54,10 +64,15 @@ describe("a device's output", () => {
             log.read(ended.slice(before), text.line);
           }
         }
-        const lines = written.split('\n').slice(0, -1).map((line) => line.replace('1970-01-01T00:00:00.000Z ', ''));
+        const lines = written
+          .split('\n')
+          .slice(0, -1)
+          .map((line) => line.replace('1970-01-01T00:00:00.000Z ', ''));
         const marks = lines.filter((line) => !line.startsWith('| '));
         expect(marks).toEqual([...events.filter((event) => event === true), true].map(() => '* true mark'));
-        expect(lines).toEqual(expect.arrayContaining(ended.filter((line) => line.trim()).map((line) => `| ${line.trimEnd()}`)));
+        expect(lines).toEqual(
+          expect.arrayContaining(ended.filter((line) => line.trim()).map((line) => `| ${line.trimEnd()}`)),
+        );
       }),
       RUNS,
     );
@@ -68,14 +83,20 @@ describe('what a user writes', () => {
   it('in a config is taken, or refused with its place and a cause of our own', async () => {
     const box = new Sandbox();
     const table = new CommandTable(APPLIANCE_FAMILIES);
-    const name = fc.constantFrom(...'port portsize logdir logsize allow listen sequence trigger metrics txdelay'.split(' '));
-    const known = 'a b * ./d /dev/ttyUSB0 //telnet 9600 0 10M off read admin @ raw 1:2 dtr=on 5ms -i -every ( ""'.split(' ');
+    const name = fc.constantFrom(
+      ...'port portsize logdir logsize allow listen sequence trigger metrics txdelay'.split(' '),
+    );
+    const known = 'a b * ./d /dev/ttyUSB0 //telnet 9600 0 10M off read admin @ raw 1:2 dtr=on 5ms -i -every ( ""'.split(
+      ' ',
+    );
     const word = fc.oneof(fc.constantFrom(...known), fc.constantFrom(...known), fc.string({ maxLength: 4 }));
     const line = fc.tuple(name, fc.array(word, { maxLength: 4 })).map((words) => words.flat().join(' '));
     await fc.assert(
       fc.asyncProperty(fc.array(line, { maxLength: 8 }), async (lines) => {
         const { errors } = await readConfig(box.write('f', lines.join('\n')), table, {});
-        expect(errors.filter((error) => !/\/f:\d: \S/.test(error) || /undefined|not a function|NaN/.test(error))).toEqual([]);
+        expect(
+          errors.filter((error) => !/\/f:\d: \S/.test(error) || /undefined|not a function|NaN/.test(error)),
+        ).toEqual([]);
       }),
       RUNS,
     );

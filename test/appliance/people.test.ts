@@ -71,11 +71,18 @@ describeWith(['root'], 'rights', () => {
 
   it('are denied by default, granted by user or group and by port, and withdrawn by a reload', async () => {
     const { devices, appliance, user, ctl } = await start('');
-    expect(await ctl('ports')).toMatchObject({ status: 1, stdout: '', stderr: expect.stringContaining('games has no access') });
+    expect(await ctl('ports')).toMatchObject({
+      status: 1,
+      stdout: '',
+      stderr: expect.stringContaining('games has no access'),
+    });
 
     await appliance.reload(`${PORTS}allow @games write mi*\nallow games read shared`);
     expect(JSON.parse((await ctl('ports', '--json')).stdout).map(({ name }) => name)).toEqual(['mine', 'shared']);
-    expect(await ctl('send', 'shared', 'x', '--force')).toMatchObject({ status: 1, stderr: expect.stringContaining('not write') });
+    expect(await ctl('send', 'shared', 'x', '--force')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('not write'),
+    });
     expect(await ctl('reload')).toMatchObject({ status: 1, stderr: expect.stringContaining('permission denied') });
     expect(await ctl('log', 'secret')).toEqual({ status: 1, stdout: '', stderr: "ttyplexctl: no port 'secret'\n" });
 
@@ -83,7 +90,10 @@ describeWith(['root'], 'rights', () => {
     const follower = user.spawn(['ttyplexctl', 'log', '-f', 'mine']);
     await appliance.reaches('mine', { writer: 'games' });
     await expect.poll(() => follower.out).toContain('attach by games');
-    expect(await appliance.send('mine', 'x')).toMatchObject({ status: 1, message: expect.stringContaining('in use by games') });
+    expect(await appliance.send('mine', 'x')).toMatchObject({
+      status: 1,
+      message: expect.stringContaining('in use by games'),
+    });
 
     await appliance.reload(`${PORTS}allow games read mine`);
     await appliance.reaches('mine', { writer: null });
@@ -110,13 +120,29 @@ describeWith(['root'], 'rights', () => {
     await appliance.reaches('secret', { state: 'down' });
 
     const planted = box.path('planted');
-    const denied = ['screen sh', `exec touch ${planted}`, `hardcopy ${planted}`, 'source /etc/passwd', 'readbuf /etc/passwd'];
+    const denied = [
+      'screen sh',
+      `exec touch ${planted}`,
+      `hardcopy ${planted}`,
+      'source /etc/passwd',
+      'readbuf /etc/passwd',
+    ];
     for (const line of [...denied, 'log on', 'at \\# stuff x', 'su root', 'acladd games', 'kill', 'quit']) {
       terminal.colon(line);
       await terminal.shows(`${line.split(' ')[0]}: permission denied`);
     }
     const lists = ['windowlist', 'displays', 'ports'].map((list) => [list, '\r']);
-    const looks = ['windows', 'select 2', 'select 3', 'next', 'prev', 'other', 'echo -p "%w %W %Lw"', 'paste .', 'paste a'];
+    const looks = [
+      'windows',
+      'select 2',
+      'select 3',
+      'next',
+      'prev',
+      'other',
+      'echo -p "%w %W %Lw"',
+      'paste .',
+      'paste a',
+    ];
     for (const [index, [line, leave]] of [...lists, ...looks.map((look) => [look, ''])].entries()) {
       terminal.write(`\x01:eval '${line}' 'echo step${index}.'\r`);
       await terminal.shows(leave ? `step${index}.` : /./);
@@ -125,7 +151,9 @@ describeWith(['root'], 'rights', () => {
     terminal.write('\x01:windows\r');
     await terminal.shows(/0\S* mine *$/);
     expect(await user.run('-S', 'console', '-p', 'secret', '-X', 'stuff', 'x')).toMatchObject({ status: 1 });
-    expect(await user.run('-S', 'console', '-Q', 'windows')).toMatchObject({ stdout: expect.stringMatching(/^0\S* mine\s*$/) });
+    expect(await user.run('-S', 'console', '-Q', 'windows')).toMatchObject({
+      stdout: expect.stringMatching(/^0\S* mine\s*$/),
+    });
 
     expect(terminal.received + devices.mine.received).not.toMatch(/secret|classified|shared|rootshell/);
     expect(existsSync(planted)).toBe(false);
@@ -154,7 +182,10 @@ describeWith(['root'], 'rights', () => {
     mkdirSync(box.path('run'), { mode: 0o755 });
     chownSync(box.path('run'), service.uid, service.gid);
     chmodSync(device.path, 0o666);
-    await startAppliance(box, 'port sw1 ./device\nallow games write sw1', { wrap: (argv) => service.argv(argv), env: { SCREENDIR: '' } });
+    await startAppliance(box, 'port sw1 ./device\nallow games write sw1', {
+      wrap: (argv) => service.argv(argv),
+      env: { SCREENDIR: '' },
+    });
     expect(await user.spawn(['ttyplexctl', 'send', 'sw1', 'hello']).finished).toMatchObject({ status: 0 });
     await device.receives('hello');
   });

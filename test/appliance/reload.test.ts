@@ -34,12 +34,20 @@ describe('reload', () => {
     }, 2);
     onTestFinished(() => clearInterval(stream));
 
-    expect(await appliance.reload(`${base}port other ./other 9600`)).toMatchObject({ status: 0, message: 'reloaded: added other' });
+    expect(await appliance.reload(`${base}port other ./other 9600`)).toMatchObject({
+      status: 0,
+      message: 'reloaded: added other',
+    });
     await appliance.reaches('other', { state: 'up' });
     const viewer = appliance.console('other');
     await appliance.reaches('other', { writer: expect.any(String) });
 
-    const broken = ['port other ./other 96o0', 'prot x', `listen kept telnet ${await occupiedPort()}`, 'terminal ./t 9600 nosuchtype'];
+    const broken = [
+      'port other ./other 96o0',
+      'prot x',
+      `listen kept telnet ${await occupiedPort()}`,
+      'terminal ./t 9600 nosuchtype',
+    ];
     for (const line of broken) {
       const refused = await appliance.reload(`${base}port new ./new\n${line}`);
       expect(refused).toMatchObject({ status: 1, stderr: expect.stringContaining('ttyplexd.conf:5: ') });
@@ -96,7 +104,8 @@ describe('reload', () => {
 });
 
 describe('the start', () => {
-  const start = (box, config, name = 'bad.conf') => box.spawn(['ttyplexd', '--config', box.write(name, config)]).finished;
+  const start = (box, config, name = 'bad.conf') =>
+    box.spawn(['ttyplexd', '--config', box.write(name, config)]).finished;
 
   it('stops at errors, each with its file, line and cause, and opens no port', async () => {
     const box = new Sandbox();
@@ -114,6 +123,9 @@ describe('the start', () => {
   it('refuses a second daemon of the same name', async () => {
     const box = new Sandbox();
     const { daemon } = await startAppliance(box, '');
-    expect(await start(box, '')).toMatchObject({ status: 1, stderr: expect.stringContaining(`as process ${daemon.pid}`) });
+    expect(await start(box, '')).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining(`as process ${daemon.pid}`),
+    });
   });
 });

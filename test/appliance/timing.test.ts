@@ -10,7 +10,10 @@ describe('a sequence', () => {
   it('moves the lines of one step together, in order, and waits in between', async () => {
     const edges = [];
     const record = async (edge) => void edges.push({ edge, at: performance.now() });
-    await playSteps({ setModemLines: record, setBreak: record }, parseSteps('dtr=off,rts=on 30ms dtr=on break=on 0.02s break=off'.split(' ')));
+    await playSteps(
+      { setModemLines: record, setBreak: record },
+      parseSteps('dtr=off,rts=on 30ms dtr=on break=on 0.02s break=off'.split(' ')),
+    );
     expect(edges.map(({ edge }) => edge)).toEqual([{ dtr: false, rts: true }, { dtr: true }, true, false]);
     // A timer may fire a millisecond early, and any time late.
     expect(edges[1].at - edges[0].at).toBeGreaterThan(28);

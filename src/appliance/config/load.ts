@@ -173,7 +173,8 @@ class ConfigReader implements Reading {
     if (name === 'screen') {
       config.current = { ...statement, followers: [] };
       config.body.push(config.current);
-    } else if (needs === 'session' && !actsOnLine && !(current && ALSO_FOR_WINDOWS.has(name))) config.body.push(statement);
+    } else if (needs === 'session' && !actsOnLine && !(current && ALSO_FOR_WINDOWS.has(name)))
+      config.body.push(statement);
     else if (!current) {
       if (this.portNames.size === 0) throw new UserError('needs a port line above it');
     } else if ('followers' in current) current.followers.push(statement);
