@@ -69,12 +69,14 @@ export function extent(row: Row): number {
 /** The first column from `from` on in which two rows differ, or -1. Every row of every frame comes through here. */
 export function firstDifference(a: Row, b: Row, from = 0): number {
   const end = Math.max(a.used, b.used);
-  let x = from;
-  if (a.colored || b.colored || a.marks || b.marks) {
-    while (x < end && a.sameCell(x, b)) x++;
-  } else {
-    const [left, right] = [a.cells, b.cells];
-    while (x < end && left[x] === right[x]) x++;
-  }
+  let x = firstUnequal(a.cells, b.cells, from, end);
+  if (a.colored || b.colored) x = firstUnequal(a.colors, b.colors, 2 * from, 2 * x) >> 1;
+  if (a.marks || b.marks) for (let at = from; at < x; at++) if (a.marks?.[at] !== b.marks?.[at]) return at;
   return x < end ? x : -1;
+}
+
+function firstUnequal(a: Int32Array, b: Int32Array, from: number, to: number): number {
+  let index = from;
+  while (index < to && a[index] === b[index]) index++;
+  return index;
 }

@@ -48,6 +48,6 @@ export function reduceColor(color: number, available: number): number {
 /** From 0 to 255, as the eye weighs the channels. */
 export function brightness(color: number): number {
   const value = color & COLOR_VALUE_MASK;
-  const [red = 0, green = 0, blue = 0] = channels(color & RGB ? value : rgbOf(value));
-  return 0.3 * red + 0.59 * green + 0.11 * blue;
+  const rgb = color & RGB ? value : rgbOf(value);
+  return 0.3 * (rgb >> 16) + 0.59 * ((rgb >> 8) & 0xff) + 0.11 * (rgb & 0xff);
 }

@@ -1,6 +1,15 @@
 // Which attributes and colours a terminal can show, and the nearest that it can come to the rest.
 
-import { ATTR_MASK, Attr, BLANK, COLOR_VALUE_MASK, DEFAULT_COLOR, PALETTE, type Style } from '../emulator/cell.ts';
+import {
+  ATTR_MASK,
+  Attr,
+  BLANK,
+  COLOR_VALUE_MASK,
+  DEFAULT_COLOR,
+  PALETTE,
+  PLAIN,
+  type Style,
+} from '../emulator/cell.ts';
 import type { Row } from '../emulator/row.ts';
 import type { Capabilities } from '../terminfo/capabilities.ts';
 import { brightness, reduceColor } from './palette.ts';
@@ -35,9 +44,6 @@ export class Repertoire {
   /** Each attribute is a sequence of ECMA-48, which adds to those that are on. */
   readonly accumulates: boolean;
   private readonly notWithColor: number;
-  /** Neighbouring cells mostly share a style, so the last answer is kept. */
-  private readonly asked: Style = { attrs: -1, fg: 0, bg: 0 };
-  private answer: Style = this.asked;
 
   constructor(
     private readonly caps: Capabilities,
@@ -60,10 +66,19 @@ export class Repertoire {
   /** Changes a row into what the terminal can show, with all blanks that look alike made the same. */
   degradeRow(row: Row): void {
     const { cells, colors, colored, used } = row;
+    let asked: Style = PLAIN;
+    let style = asked;
     for (let x = 0; x < used; x++) {
       const attrs = cells[x]! & ATTR_MASK;
-      if (attrs === 0 && !(colored && colors[2 * x]! | colors[2 * x + 1]!)) continue;
-      const style = this.degradeLikeLast(attrs, colors[2 * x]!, colors[2 * x + 1]!);
+      const fg = colored ? colors[2 * x]! : DEFAULT_COLOR;
+      const bg = colored ? colors[2 * x + 1]! : DEFAULT_COLOR;
+      if ((attrs | fg | bg) === 0) continue;
+      // Neighbouring cells mostly share a style.
+      if (attrs !== asked.attrs || fg !== asked.fg || bg !== asked.bg) {
+        asked = { attrs, fg, bg };
+        style = this.degrade(asked);
+      }
+      if (style === asked && (cells[x]! & ~ATTR_MASK) !== BLANK) continue;
       const mustBlank = attrs & ~style.attrs & Attr.Invisible;
       if (mustBlank && row.marks) row.marks[x] = undefined;
       const character = mustBlank ? BLANK : cells[x]! & ~ATTR_MASK;
@@ -75,15 +90,11 @@ export class Repertoire {
     }
   }
 
-  private degradeLikeLast(attrs: number, fg: number, bg: number): Style {
-    const { asked } = this;
-    if (attrs !== asked.attrs || fg !== asked.fg || bg !== asked.bg) {
-      Object.assign(asked, { attrs, fg, bg });
-      const colored = this.colors === 0 ? withoutColor(asked) : this.withFewerColors(asked);
-      const allowed = this.attributes & (colored.fg || colored.bg ? ~this.notWithColor : ATTR_MASK);
-      this.answer = { ...colored, attrs: this.nearestAttributes(colored.attrs, allowed) };
-    }
-    return this.answer;
+  /** Returns `asked` itself for a style that needs no change. */
+  private degrade(asked: Style): Style {
+    const { attrs, fg, bg } = this.colors === 0 ? withoutColor(asked) : this.withFewerColors(asked);
+    const shown = this.nearestAttributes(attrs, this.attributes & (fg || bg ? ~this.notWithColor : ATTR_MASK));
+    return shown === asked.attrs && fg === asked.fg && bg === asked.bg ? asked : { attrs: shown, fg, bg };
   }
 
   private withFewerColors({ attrs, fg, bg }: Style): Style {

@@ -42,8 +42,9 @@ export class RowPainter {
   /** Shifts or erases the rest of the row, if that leaves less to write than it costs. */
   private prepare(x: number, y: number, shown: Row, wanted: Row): void {
     const { stylus } = this;
-    const asItIs = repaintCost(shown, wanted, x);
-    if (asItIs <= 2 * SKIP_COST || extent(shown) <= x) return;
+    if (extent(shown) <= x) return;
+    const asItIs = this.costInPlace(x, shown, wanted);
+    if (asItIs <= 2 * SKIP_COST) return;
     const erase = stylus.caps.get('el');
     const byErasing = (erase?.length ?? Infinity) + repaintCost(undefined, wanted, x);
     const shift = extent(wanted) - extent(shown);
@@ -53,6 +54,14 @@ export class RowPainter {
 
     if (byShifting < Math.min(asItIs, byErasing)) stylus.shift(x, y, shift);
     else if (byErasing < asItIs) stylus.erase(erase!, x, y, { from: x, to: wanted.width, bg: DEFAULT_COLOR });
+  }
+
+  private costInPlace(x: number, shown: Row, wanted: Row): number {
+    let text = x;
+    while (text < wanted.width && isPlainBlank(wanted, text)) text++;
+    const erasing = text > x ? this.stylus.caps.get('ech', text - x) : undefined;
+    const afterErasing = erasing ? erasing.length + SKIP_COST + repaintCost(shown, wanted, text) : Infinity;
+    return Math.min(repaintCost(shown, wanted, x), afterErasing);
   }
 
   /** Erases the run of blanks at `x` if that beats typing them, and returns the column after what it erased. */

@@ -4,7 +4,7 @@
 import xterm from '@xterm/headless';
 import { vi } from 'vitest';
 import { simulate } from '../support/simulators/index.ts';
-import { plug } from '../support/simulators/plug.ts';
+import { plug, plugAtBaud } from '../support/simulators/plug.ts';
 
 const until = (condition) => vi.waitUntil(condition, { timeout: 20_000, interval: 2 });
 
@@ -67,4 +67,25 @@ export async function countBytes(box, type, { windows, steps }) {
   end.received = '';
   for (const step of steps) await take(step);
   return end.received.replaceAll('\0', '').length;
+}
+
+/**
+ * Floods a terminal on a pty read at 9600 baud, and types Ctrl-C. Gives the milliseconds until the prompt is on the glass,
+ * and until the whole glass is right.
+ */
+export async function timeInterrupt(box, type = 'vt100') {
+  const end = box.attach([], { emulate: false, env: { TERM: type, LANG: 'C', TTYPLEX_SPEED: '9600' } });
+  const glass = simulate(type);
+  const wire = plugAtBaud(end, glass, { baud: 9600 });
+  await until(() => glass.text.includes('$'));
+  end.write('base64 -w 79 /dev/urandom\r');
+  await until(() => glass.count > 4000);
+  const start = performance.now();
+  end.write('\x03');
+  await vi.waitUntil(() => glass.lines[23] === '$', { timeout: 120_000, interval: 5 });
+  const promptMs = performance.now() - start;
+  const promptAt = wire.now;
+  const wanted = (await box.hardcopy()).trimEnd();
+  await until(() => glass.text === wanted);
+  return { promptMs, wholeScreenMs: promptMs + Math.max(0, wire.busyUntil - promptAt) };
 }

@@ -1,0 +1,232 @@
+import { readdirSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { Attr, PALETTE, RGB } from '../../src/emulator/cell.ts';
+import { findEncoding, LATIN1, UTF8 } from '../../src/emulator/encodings.ts';
+import { describeWith } from '../support/peers.ts';
+import { SIMULATED_TYPES, simulate } from '../support/simulators/index.ts';
+import { entryOf, PAGES, painting, prose, simulated } from './support.ts';
+
+const FULL = prose(24, 80);
+
+describe.each(SIMULATED_TYPES)('%s', (type) => {
+  test('every cell is filled, and the last one does not scroll', () => {
+    const { paint, glass } = simulated(type);
+    for (const lines of [FULL, prose(24, 80, 100)]) {
+      paint(lines);
+      expect(glass.lines).toEqual(lines);
+    }
+  });
+
+  test('a highlight does not shift the text', () => {
+    const { paint, glass } = simulated(type);
+    paint([['a', { attrs: Attr.Standout }, 'b', {}, 'c']]);
+    expect(glass.lines[0]).toBe('abc');
+    expect([0, 1, 2].map((x) => glass.cell(x, 0).attrs)).toEqual([[], ['reverse'], []]);
+  });
+
+  test('boxes of any weight are drawn, and the rest has stand-ins of the same width', () => {
+    const { paint, glass } = simulated(type);
+    paint(['┌─┬┐╔═╦╗╭━╮│├┼┤└┴┘', '“Zoë” — 漢字 → x\u0301…']);
+    expect(glass.lines.slice(0, 2)).toEqual(['┌─┬┐┌─┬┐┌─┐│├┼┤└┴┘', '"Zoe" - ???? > x.']);
+  });
+
+  test('reverse video comes and goes', () => {
+    const { paint, glass } = simulated(type);
+    const isReversed = () => glass.reverseVideo !== glass.cell(79, 23).attrs.includes('reverse');
+    paint(['text'], { reverseVideo: true });
+    expect([isReversed(), glass.lines[0]]).toEqual([true, 'text']);
+    paint(['text']);
+    expect(isReversed()).toBe(false);
+  });
+
+  test('leaving undoes attributes, line drawing, margins and modes', () => {
+    const { painter, paint, glass } = simulated(type);
+    paint([...prose(23), 'status']);
+    const cursor = { shape: 'hidden' };
+    paint([...prose(22, 60, 1), [{ attrs: Attr.Reverse }, '─'], 'status'], {
+      cursor,
+      status: 'busy',
+      reverseVideo: true,
+    });
+    glass.feed(`${painter.leave()}q`);
+    expect(glass.cell(0, 23)).toEqual({ char: 'q', attrs: [] });
+    expect(glass).toMatchObject({
+      cursorVisible: true,
+      reverseVideo: false,
+      statusLine: '',
+      page: { top: 0, bottom: 23 },
+    });
+  });
+});
+
+test.each(['wy50', 'wy60', 'vt100', 'vt420'])('%s is switched to 132 columns, and all of them are reached', (type) => {
+  const { paint, glass } = simulated(type, { size: { cols: 132, rows: 24 } });
+  paint(['', `${' '.repeat(120)}far`, ...prose(22, 132)]);
+  expect(glass.lines).toEqual(['', `${' '.repeat(120)}far`, ...prose(22, 132)]);
+});
+
+test('a 3151 on a 7-bit line draws boxes in ASCII, since its own need the eighth bit', () => {
+  const { paint, glass } = simulated('ibm3151', { sevenBit: true, encoding: UTF8 });
+  paint(['┌─┐é']);
+  expect(glass.lines[0]).toBe('+-+e');
+});
+
+test('a VT100 is never sent the delete-line that stock screenrc files give it', () => {
+  const { paint, glass } = simulated('vt100', { termcap: 'dl=5\\E[M' });
+  paint(prose(24));
+  const lines = prose(24).toSpliced(5, 1).concat('');
+  expect(paint(lines).length).toBeLessThan(30);
+  expect(glass.lines).toEqual(lines);
+});
+
+test('without a way to fill the last cell, it is left blank and nothing scrolls', () => {
+  const { paint, glass } = simulated('wy60', { termcap: 'RA@:im@' });
+  paint(FULL);
+  expect(glass.lines).toEqual(FULL.with(23, FULL[23].slice(0, 79)));
+});
+
+test('a terminal that can only address its cursor is still painted', () => {
+  const glass = simulate('vt100');
+  glass.feed('left over');
+  const { paint } = painting('vt100', { glass, termcap: 'cl@:cd@:ce@:cb@:cs@:sf@:sr@:ho@:cr@' });
+  for (const lines of [prose(24), prose(24, 20, 3)]) {
+    paint(lines);
+    expect(glass.lines).toEqual(lines);
+  }
+});
+
+test('what a VT100 cannot hide is not shown', () => {
+  const { paint, glass } = simulated('vt100');
+  paint([['password:', { attrs: Attr.Invisible }, 'secret']]);
+  expect(glass.lines[0]).toBe('password:');
+});
+
+test('without colour, dark on light is reverse and light on dark is plain', () => {
+  const { paint, glass } = simulated('wy60');
+  paint([[{ fg: PALETTE | 0, bg: PALETTE | 6 }, 'a', { fg: PALETTE | 7, bg: PALETTE | 4 }, 'b']]);
+  expect([0, 1].map((x) => glass.cell(x, 0).attrs)).toEqual([['reverse'], []]);
+});
+
+describeWith(['ncurses-term'], 'other terminals', () => {
+  const ORANGE = { fg: RGB | 0xff8700 };
+
+  test.each([
+    ['xterm-256color', { trueColor: true }, ORANGE, '\x1b[38;2;255;135;0mx'],
+    ['xterm-256color', {}, ORANGE, '\x1b[38;5;208mx'],
+    ['xterm-direct', {}, { fg: PALETTE | 208 }, '\x1b[38;5;208mx'],
+    ['xterm', {}, ORANGE, '\x1b[33mx'],
+    ['xterm', {}, { fg: PALETTE | 9 }, '\x1b[1;31mx'],
+    ['xterm-16color', { termcap: 'C8' }, { fg: PALETTE | 9 }, '\x1b[1;91mx'],
+    ['xterm', {}, { fg: PALETTE | 196, bg: PALETTE | 160 }, '\x1b[37;41mx'],
+    ['xterm', { termcap: 'AF@:AB@' }, { fg: PALETTE | 1, bg: PALETTE | 6 }, '\x1b[31;46mx'],
+    ['xterm', { termcap: 'NC#2' }, { fg: PALETTE | 1, attrs: Attr.Underline }, '\x1b[31mx'],
+    ['vt100', {}, { attrs: Attr.Italic }, '\x1b[4mx'],
+    ['tvi950', {}, { attrs: Attr.Reverse }, 'x'],
+    ['wy50-mc', {}, { attrs: Attr.Reverse }, '\x1b)x'],
+  ])('%s %j shows %j as %j', (type, options, style, bytes) => {
+    expect(painting(type, options).paint([[style, 'x']], { cursor: { x: 1 } })).toBe(bytes);
+  });
+
+  test.each([
+    [{ encoding: LATIN1 }, 'é', '\xe9'],
+    [{ encoding: findEncoding('eucJP') }, '漢', '\xb4\xc1'],
+    [{ encoding: findEncoding('eucJP') }, '○', 'o'],
+    [{ termcap: 'XC=B\\E(K%\\E(B,\\304[' }, 'Ä', '\x1b(K[\x1b(B'],
+    [{ termcap: 'XC=B\\E(K%\\E(B,\\304[', encoding: UTF8 }, 'Ä', '\xc3\x84'],
+  ])('characters are sent in the encoding or by XC: case %#', (options, text, bytes) => {
+    expect(painting('xterm', options).paint([text], { cursor: { shape: 'hidden' } })).toBe(`${bytes}\x1b[?25l`);
+  });
+
+  test('every installed entry with cursor addressing gets all the text, with no delay left unexpanded', () => {
+    const folder = '/usr/share/terminfo';
+    const types = readdirSync(folder, { recursive: true }).flatMap((path) => path.split('/').slice(1));
+    const step = process.env.FUZZ_RUNS ? 1 : 25;
+    const usable = types.sort().filter((type, index) => {
+      const { strings, booleans } = index % step === 0 ? entryOf(type) : { strings: {} };
+      return strings.cup && !booleans.hc && !booleans.os;
+    });
+    expect(usable.length).toBeGreaterThan(50);
+    for (const type of usable) {
+      const { paint } = painting(type, { baud: 9600 });
+      const bytes = paint([['first', { attrs: Attr.Bold | Attr.Reverse, fg: PALETTE | 2 }, '┌second'], ...prose(23)]);
+      expect(bytes + paint(prose(24, 80, 2)), type).toMatch(/^(?!.*(undefined|\$<\d+>)).*first.*second/s);
+    }
+  });
+});
+
+describe('bytes', () => {
+  const [LINE] = prose(1, 70);
+
+  test.each([
+    ['vt420', 'a character is inserted', `${LINE.slice(0, 5)}X${LINE.slice(5)}`, 12],
+    ['wy60', 'a character is inserted', `${LINE.slice(0, 5)}X${LINE.slice(5)}`, 12],
+    ['ibm3151', 'a character is inserted', `${LINE.slice(0, 5)}X${LINE.slice(5)}`, 12],
+    ['vt420', 'a word is deleted', LINE.slice(0, 5) + LINE.slice(9), 12],
+    ['wy60', 'a word is deleted', LINE.slice(0, 5) + LINE.slice(9), 14],
+    ['vt420', 'the middle is erased', LINE.slice(0, 5).padEnd(65) + LINE.slice(65), 12],
+    ['wy60', 'the middle is erased', LINE.slice(0, 5).padEnd(65) + LINE.slice(65), 18],
+    ['vt100', 'the start is erased', LINE.slice(30).padStart(70), 12],
+    ['vt100', 'the end is erased', LINE.slice(0, 5), 9],
+    ['vt100', 'nothing changes', LINE, 0],
+  ])('on a %s, %s cheaply', (type, _, line, most) => {
+    const { paint, glass } = simulated(type);
+    paint([LINE]);
+    expect(paint([line]).length).toBeLessThanOrEqual(most);
+    expect(glass.lines[0]).toBe(line);
+  });
+
+  test('padding counts: a Wyse 60 rewrites a short tail where deleting would take longer', () => {
+    const deleting = (baud) => {
+      const { paint } = painting('wy60', { baud });
+      paint([LINE.slice(0, 30)]);
+      return paint([LINE.slice(4, 30)]).includes('\x1bW');
+    };
+    expect([deleting(undefined), deleting(9600)]).toEqual([true, false]);
+  });
+
+  test('the rest of the screen is erased in one stroke', () => {
+    const { paint } = painting('vt100');
+    paint(FULL);
+    expect(paint(FULL.slice(0, 2))).toBe('\n\n\x1b[J\x1b[H');
+  });
+
+  test('a coloured background is erased, not typed', () => {
+    expect(painting('xterm').paint([[{ bg: PALETTE | 4 }, ' '.repeat(80)]])).toBe('\x1b[44m\x1b[K');
+  });
+});
+
+describe.each(Object.keys(PAGES))('page memory on a %s', (type) => {
+  const windows = [0, 1, 2, 3].map((number) => ({ lines: prose(24, 80, 30 * number) }));
+
+  function paged() {
+    const { paint, glass, painter } = simulated(type, { pages: PAGES[type] });
+    const show = (number, lines = windows[number].lines) => {
+      const { length } = paint(lines, { subject: windows[number], cursor: { x: 70 + number, y: 20 } });
+      expect([glass.lines, glass.cursor]).toEqual([lines, { x: 70 + number, y: 20 }]);
+      return length;
+    };
+    return { show, paint, glass, painter };
+  }
+
+  test('a resident window costs at most 16 bytes, even after another scrolled and left an attribute on', () => {
+    const { show, paint } = paged();
+    expect(show(0)).toBeGreaterThan(1900);
+    paint([...prose(23), 'status'], { subject: windows[1] });
+    paint([...prose(22, 60, 1), [{ attrs: Attr.Reverse }, '──'], 'status'], { subject: windows[1] });
+    expect(show(0)).toBeLessThanOrEqual(16);
+  });
+
+  test('only what changed out of sight is painted', () => {
+    const { show } = paged();
+    for (const number of [0, 1]) show(number);
+    expect(show(0, windows[0].lines.with(3, 'news'))).toBeLessThan(35);
+  });
+
+  test("the least recently shown page is taken, unless a closed window's is free", () => {
+    const { show, glass, painter } = paged();
+    const pageAfterShowing = (number) => show(number) && glass.pageNumber;
+    expect([0, 1, 2, 0, 3, 1, 0].map(pageAfterShowing)).toEqual([0, 1, 2, 0, 1, 2, 0]);
+    painter.memory.drop(windows[1]);
+    expect(pageAfterShowing(2)).toBe(2);
+  });
+});
