@@ -16,21 +16,14 @@ function run(command, ...args) {
   process.exit(1);
 }
 
-function requireCompiler() {
-  const missing = ['cc', 'g++', 'make', 'python3'].filter((tool) => spawnSync(tool, ['--version']).error);
-  if (missing.length === 0) return;
-  console.error(`ttyplex: building needs ${missing.join(', ')}. Run: sudo apt-get install build-essential python3`);
-  process.exit(1);
-}
-
 const nativeSources = ['binding.gyp', ...readdirSync('src/os/native').map((name) => `src/os/native/${name}`)];
 
 if (isOlder('node_modules/.package-lock.json', ['package-lock.json'])) {
-  requireCompiler();
+  await import('./require-compiler.mjs');
   console.error('ttyplex: installing dependencies and building, which takes about half a minute');
   run('npm', 'ci', '--include=dev', '--ignore-scripts=false', '--no-audit', '--no-fund');
 } else if (isOlder('build/Release/ttyplex.node', nativeSources)) {
-  requireCompiler();
-  run('npm', 'exec', '--call', 'node-gyp rebuild --loglevel=error');
+  await import('./require-compiler.mjs');
+  run('npm', 'exec', '--call', 'node-gyp rebuild --silent');
 }
 await import('./bundle.mjs');

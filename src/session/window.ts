@@ -84,7 +84,7 @@ export class Window {
   /** A window without a target is a group. */
   constructor(
     readonly session: Session,
-    readonly target: Target | undefined,
+    public target: Target | undefined,
     readonly settings: Readonly<WindowSettings>,
     readonly cwd: string,
     readonly creator: User,

@@ -2,7 +2,7 @@
 
 import { BLANK, CODE_MASK } from '../../emulator/cell.ts';
 import type { Grid, Point } from '../../emulator/grid.ts';
-import { History } from '../../emulator/history.ts';
+import type { History } from '../../emulator/history.ts';
 import { Row } from '../../emulator/row.ts';
 
 export class Page {
@@ -17,8 +17,9 @@ export class Page {
     this.width = grid.width;
     this.historyLength = grid.history.length;
     this.row = new Row(grid.width);
-    this.lines = new History(grid.lineCount);
-    for (let y = 0; y < grid.lineCount; y++) this.lines.push(grid.line(y, this.row));
+    this.lines = grid.history.clone();
+    this.lines.limit = grid.lineCount;
+    for (const row of grid.rows) this.lines.push(row);
   }
 
   get length(): number {
