@@ -1,4 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { C } from '../../src/os/addon.ts';
+import { packagePath } from '../../src/os/package.ts';
+import { Termios } from '../../src/os/termios.ts';
 import { describeWith } from '../support/peers.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { HayesModem } from './hayes.ts';
@@ -9,7 +13,7 @@ async function attached(flags = '115200', commands = []) {
   const box = new Sandbox();
   const device = box.device();
   const terminal = box.attach(['-c', box.write('rc', commands.join('\n')), device.link, flags], { cols: 200 });
-  await expect.poll(() => settingsAt(device).clocal).toBe(true);
+  await expect.poll(() => Termios.read(device.fd).get('lflag', C.ECHO)).toBe(0);
   device.write('up\r\n');
   await terminal.shows('up');
   return { box, device, terminal };
@@ -145,19 +149,20 @@ describe('txdelay', () => {
   });
 });
 
-describeWith(['ppp'], 'chat', () => {
-  test('finds a number busy, dials another, and hands the line back', async () => {
-    const { box, device, terminal } = await attached('38400');
+describeWith(['ppp'], "the guide's chat recipe", () => {
+  const binding = /^bind G (exec .*)$/m.exec(readFileSync(packagePath('docs/modems.md'), 'utf8'));
+
+  test('gives up on a busy number, dials another from a key, and hands the line back', async () => {
+    const { box, device, terminal } = await attached('38400,-clocal', [binding[0]]);
     const modem = new HayesModem(device);
-    const dial = (number) => {
-      const script = `chat ABORT BUSY '' ATZ OK ATDT${number} CONNECT; echo $? >result-${number}`;
-      return box.command('exec', '!!', 'sh', '-c', script);
-    };
-    await dial(5550000);
-    await expect.poll(() => box.read('result-5550000')).toBe('4\n');
-    await expect.poll(async () => (await box.run('-Q', 'exec')).stdout).not.toContain('chat');
-    await dial(5551234);
-    await expect.poll(() => box.read('result-5551234')).toBe('0\n');
+    const chatEnds = () => expect.poll(() => box.query('exec')).not.toContain('chat');
+
+    terminal.colon(binding[1].replace('5551234', '5550000'));
+    await expect.poll(() => modem.commands).toEqual(['ATZ', 'ATDT5550000']);
+    await chatEnds();
+    terminal.write('\x01G');
+    await expect.poll(() => modem.online).toBe(true);
+    await chatEnds();
 
     device.write('router login: ');
     await terminal.shows('router login:');

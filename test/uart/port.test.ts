@@ -226,7 +226,7 @@ test('an unplug, here during a break, ends the window and frees the name for the
 });
 
 describe('a modem', () => {
-  const DIAL = `ttyplex -X exec '!!' chat -t 200 ABORT BUSY '' ATZ OK ATDT5551234 CONNECT '\\c'`;
+  const DIAL = `ttyplex -X exec '!!' chat -t 200 ABORT BUSY '' ATZ OK ATDT5551234 CONNECT`;
 
   async function connect(modem) {
     await guest.run(DIAL);
