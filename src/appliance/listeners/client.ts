@@ -10,8 +10,9 @@ import { UserError } from '../../os/errors.ts';
 import { attachment } from '../../session/attachment.ts';
 import type { Outcome } from '../../session/outcome.ts';
 import { type Tap, TapStage, type Window } from '../../session/window.ts';
+import type { Port } from '../port.ts';
+import type { Guest } from '../seat.ts';
 import { Inbox } from './inbox.ts';
-import type { Borrower, Lender } from './lender.ts';
 import { Loan } from './loan.ts';
 import { MAX_BACKLOG_BYTES, Outbox } from './outbox.ts';
 
@@ -27,6 +28,9 @@ export interface Dialect {
   tell?(text: string): void;
   close?(): void;
 }
+
+/** What a listener needs of the port that it offers. */
+export type Lender = Pick<Port, 'window' | 'note' | 'admit'>;
 
 export interface ClientOptions {
   name: string;
@@ -53,7 +57,7 @@ export class Client {
       return bytes;
     },
   };
-  private guest: Borrower | undefined;
+  private guest: Guest | undefined;
   private markGone = () => {};
   private isLeaving = false;
   private returned: Promise<void> = Promise.resolve();
@@ -86,12 +90,12 @@ export class Client {
   }
 
   /** The actor to write as, while the client has the seat. */
-  get writer(): Borrower | undefined {
+  get writer(): Guest | undefined {
     return this.guest?.isWriter ? this.guest : undefined;
   }
 
   /** Does something after all that the client sent before. A UserError is reported, and the client stays. */
-  inTurn(step: (guest: Borrower) => Outcome, bytes = 0): void {
+  inTurn(step: (guest: Guest) => Outcome, bytes = 0): void {
     this.inbox.add(() => this.guest && step(this.guest), bytes);
   }
 

@@ -16,8 +16,8 @@ import {
   SIGNALS,
   signalOf,
 } from '../../lines/network/com-port.ts';
+import type { Guest } from '../seat.ts';
 import type { Client } from './client.ts';
-import type { Borrower } from './lender.ts';
 
 const SIGNATURE = 'ttyplex';
 /** How often the modem lines are looked at. A shorter pulse can be missed. */
@@ -58,7 +58,7 @@ export class ComPortServer {
   }
 
   /** Undefined for a request that the RFC does not have. */
-  private async answer(request: ComPortMessage, guest: Borrower): Promise<number | undefined> {
+  private async answer(request: ComPortMessage, guest: Guest): Promise<number | undefined> {
     const { client } = this;
     const { code, value } = request;
     const complain = (error: unknown) => client.complain(error);

@@ -6,9 +6,8 @@ import { describeAddress } from '../../lines/network/address.ts';
 import { tune } from '../../lines/network/socket.ts';
 import { describeError, failedTo } from '../../os/errors.ts';
 import { listenKept } from '../../os/kept-listener.ts';
-import { Client } from './client.ts';
+import { Client, type Lender } from './client.ts';
 import { DIALECTS } from './dialects.ts';
-import type { Lender } from './lender.ts';
 import { type ListenerSpec, matcherFor } from './spec.ts';
 
 export const MAX_CLIENTS = 64;

@@ -1,0 +1,246 @@
+import { describe, expect, test } from 'vitest';
+import { startListener } from '../../src/appliance/listeners/index.ts';
+import { MAX_CLIENTS } from '../../src/appliance/listeners/listener.ts';
+import { matcherFor } from '../../src/appliance/listeners/spec.ts';
+import { TapStage } from '../../src/session/window.ts';
+import { LentPort, parse } from './lent-port.ts';
+import { BINARY, BREAK, DO, DONT, doubled, ECHO, EVERY_BYTE, Peer, SGA, WILL, WONT } from './peers.ts';
+
+const OFFERS = WILL + ECHO + WILL + SGA + WILL + BINARY + DO + SGA + DO + BINARY;
+const ARE_YOU_THERE = '\xff\xf6';
+
+async function join(lent, port, options = {}) {
+  const before = lent.seat.viewers.size;
+  const peer = await Peer.connect(port, options);
+  await expect.poll(() => lent.seat.viewers.size).toBe(before + 1);
+  return peer;
+}
+
+async function connected(protocol, options = '') {
+  const lent = new LentPort();
+  const port = await lent.listen(protocol, options);
+  const peer = await join(lent, port);
+  if (protocol === 'telnet') await peer.takes(OFFERS);
+  return { lent, port, peer, device: lent.device };
+}
+
+const gets = (device, ...calls) => expect.poll(() => device.calls, { interval: 2 }).toEqual(calls);
+
+describe('the words of listen', () => {
+  test('it binds loopback unless told otherwise', () => {
+    expect(parse('telnet 7001')).toEqual({
+      protocol: 'telnet',
+      host: '127.0.0.1',
+      port: 7001,
+      readOnly: false,
+      allow: [],
+    });
+    expect(parse('raw [::1]:7001 ro')).toMatchObject({ host: '::1', readOnly: true });
+    expect(parse('raw [::]:1 allow 192.0.2.0/24,2001:db8::/32 ro allow ::1').allow).toHaveLength(3);
+  });
+
+  test.each([
+    ['ssh 22', 'expected telnet, rfc2217 or raw'],
+    ['raw', 'missing [ADDR:]PORT'],
+    ['raw 70000', 'not a TCP port'],
+    ['raw 0.0.0.0:7001', 'needs an allow-list'],
+    ['raw [::]:7001 ro', 'needs an allow-list'],
+    ['raw [::ffff:192.0.2.1]:7001', 'needs an allow-list'],
+    ['raw :7001', 'not an IP address'],
+    ['raw host.example:7001', 'not an IP address'],
+    ['raw ::1:7001', 'write IPv6 in brackets'],
+    ['raw 7001 rw', 'expected ro or allow'],
+    ['raw 7001 allow', 'missing addresses'],
+    ['raw 7001 allow 192.0.2.0/33', 'not an address or a network'],
+    ['raw 7001 allow 192.0.2.0/', 'not an address or a network'],
+    ['raw 7001 allow 192.0.2.1,', 'not an address or a network'],
+  ])('%s is refused', (words, message) => {
+    expect(() => parse(words)).toThrow(message);
+  });
+
+  test('an allow-list matches by prefix, in both families', () => {
+    const allows = matcherFor(['192.0.2.128/25', '2001:db8::/32']);
+    const addresses = ['192.0.2.200', '::ffff:192.0.2.200', '2001:db8::5', '192.0.2.127', '2001:db9::5'];
+    expect(addresses.map(allows)).toEqual([true, true, true, false, false]);
+  });
+});
+
+describe('who gets in', () => {
+  test('a stranger gets no byte, reaches no device, and is marked once however often it tries', async () => {
+    const lent = new LentPort();
+    const port = await lent.listen('telnet', 'allow 127.0.0.2');
+    for (let i = 0; i < 3; i++) {
+      const stranger = await Peer.connect(port);
+      stranger.write('reboot\r');
+      await stranger.closes();
+      expect(stranger.received).toBe('');
+    }
+    expect(lent.notes).toEqual([expect.stringMatching(/^refused telnet 127.0.0.1:\d+: it is not on the allow-list/)]);
+    (await join(lent, port, { localAddress: '127.0.0.2' })).write('friend');
+    await gets(lent.device, 'friend');
+  });
+
+  test('IPv6 clients do', async () => {
+    const lent = new LentPort();
+    await join(lent, await lent.listen('raw', 'allow ::1', '[::1]:'), { host: '::1' });
+    expect(lent.seat.writer.name).toMatch(/^raw \[::1\]:\d+$/);
+  });
+
+  test('one client too many is refused', async () => {
+    const lent = new LentPort();
+    const port = await lent.listen('raw', 'ro');
+    for (let i = 0; i < MAX_CLIENTS; i++) await Peer.connect(port);
+    await (await Peer.connect(port)).closes();
+    expect(lent.seat.viewers.size).toBe(MAX_CLIENTS);
+    expect(lent.notes.at(-1)).toContain(`has ${MAX_CLIENTS} clients already`);
+  });
+
+  test('a port in use is named, and closing frees it and drops the clients', async () => {
+    const { lent, port, peer } = await connected('raw');
+    const again = () => startListener(lent, parse(`raw ${port}`));
+    await expect(again()).rejects.toThrow(`cannot listen on 127.0.0.1:${port}: address already in use`);
+    await lent.listener.close();
+    expect(lent.seat.viewers.size).toBe(0);
+    await peer.closes();
+    await (await again()).close();
+  });
+});
+
+describe('a raw listener', () => {
+  test('says nothing of its own, and maps nothing', async () => {
+    const { lent, peer, device } = await connected('raw');
+    lent.window.configure({ lineMaps: { toDevice: { cr: 'lf' }, fromDevice: { lf: 'crlf' } } });
+    const data = `${EVERY_BYTE}\r\0\r\n\xff\xff`;
+    device.say(data);
+    await peer.takes(data);
+    peer.write(data);
+    await gets(device, data);
+  });
+
+  test('marks a client that opens like telnet', async () => {
+    const { lent, peer, device } = await connected('raw');
+    peer.write('\xff');
+    await gets(device, '\xff');
+    peer.write('\xfd\x03');
+    await gets(device, DO + SGA);
+    expect(lent.notes.at(-1)).toContain('opens like a telnet client');
+  });
+});
+
+describe('a telnet listener', () => {
+  test('makes one CR of CR LF and of CR NUL, whole or split', async () => {
+    const { peer, device } = await connected('telnet');
+    peer.write(`${DONT + BINARY + WONT + BINARY}a\r\nb\r\0c\r`);
+    await gets(device, 'a\rb\rc\r');
+    peer.write('\nd\r');
+    await gets(device, 'a\rb\rc\rd\r');
+    peer.write('\0\n');
+    await gets(device, 'a\rb\rc\rd\r\n');
+    device.say('1\r\n2\r\0');
+    await peer.takes('1\r\n2\r\0\0');
+  });
+
+  test('changes nothing in binary mode, and doubles 0xFF once', async () => {
+    const { peer, device } = await connected('telnet');
+    const data = `${EVERY_BYTE}\r\n\r\0\xff\xff\xff`;
+    peer.write(DO + BINARY + WILL + BINARY + doubled(data));
+    await gets(device, data);
+    device.say(data);
+    await peer.takes(doubled(data));
+  });
+
+  test('puts a break and the commands that stand for keys in order with data', async () => {
+    const { peer, device } = await connected('telnet');
+    peer.write(`a${BREAK}b\xff\xf4\xff\xf1\xff\xf7`);
+    await gets(device, 'a', { break: 'pulse' }, 'b\x03\x7f');
+  });
+
+  test('tells its client once that a port is down, and does not replay the keys', async () => {
+    const { lent, peer, device } = await connected('telnet');
+    await lent.window.disconnect();
+    peer.write(`a\xff\xf1b${ARE_YOU_THERE}`);
+    await peer.takes('\r\n[ttyplex: fake is down; nothing was sent]\r\n\r\n[ttyplex: fake is down]\r\n');
+    lent.window.adopt(device);
+    peer.write('c');
+    await gets(device, 'c');
+  });
+});
+
+describe('the write lock', () => {
+  test('a read-only client sees all, and cannot type or break even when the seat is free', async () => {
+    const { lent, peer, device } = await connected('telnet', 'ro');
+    device.say('boot');
+    peer.write(`a${BREAK}${ARE_YOU_THERE}`);
+    await peer.takes('boot\r\n[ttyplex: read-only]\r\n\r\n[ttyplex: fake is up]\r\n');
+    expect(device.calls).toEqual([]);
+    expect(lent.seat.writer).toBeUndefined();
+  });
+
+  test('a second client is told that it is a spy, and stays one when the writer leaves', async () => {
+    const { lent, port, peer, device } = await connected('telnet');
+    const second = await join(lent, port);
+    await second.receives('this connection is read-only');
+    peer.socket.end();
+    await expect.poll(() => lent.seat.writer).toBeUndefined();
+    second.write(`a${ARE_YOU_THERE}`);
+    await second.receives('fake is up');
+    expect(device.calls).toEqual([]);
+  });
+
+  test('clients that follow each other without a pause each get the seat', async () => {
+    const lent = new LentPort();
+    const port = await lent.listen('raw');
+    for (const digit of '0123456789') (await Peer.connect(port)).socket.end(digit);
+    await gets(lent.device, '0123456789');
+  });
+
+  test('a takeover is announced, and does not wait behind an upload', async () => {
+    const { lent, peer, device } = await connected('telnet');
+    device.accepting = false;
+    peer.write('taken');
+    await gets(device, 'taken');
+    peer.write('waiting');
+    await expect.poll(() => lent.window.queue.length).toBe(7);
+    lent.seat.unseat('root');
+    await peer.receives('[ttyplex: root has taken over; this connection is now read-only]');
+    device.accept();
+    expect(device.calls).toEqual(['taken']);
+    expect(lent.notes.at(-1)).toContain('7 bytes of its input were dropped');
+  });
+
+  test("the device's queries go unanswered only while a client holds the port", async () => {
+    const { lent, peer, device } = await connected('raw');
+    device.say('\x1b[6n\x1b[c');
+    expect(device.calls).toEqual([]);
+    peer.socket.end();
+    await expect.poll(() => lent.window.isLent).toBe(false);
+    device.say('\x1b[6n');
+    await gets(device, '\x1b[1;1R');
+  });
+});
+
+describe('bounds', () => {
+  test('input past the bound waits in TCP, and all of it arrives after the sender has left', async () => {
+    const { lent, peer, device } = await connected('raw');
+    const upload = EVERY_BYTE.repeat(16_384);
+    device.accepting = false;
+    peer.write(upload);
+    peer.socket.end();
+    await expect.poll(() => lent.window.queue.length).toBeGreaterThan(1_000_000);
+    await (await Peer.connect(await lent.listen('telnet', 'ro'))).receives(OFFERS);
+    expect(lent.window.queue.length).toBeLessThan(1_200_000);
+    device.accept();
+    await expect.poll(() => device.calls[0].length).toBe(upload.length);
+    expect(device.calls[0] === upload).toBe(true);
+  });
+
+  test('a client that stops reading for a while loses nothing', async () => {
+    const { lent, peer, device } = await connected('raw');
+    lent.window.addTap({ stage: TapStage.Divert, fromLine: () => undefined });
+    const pieces = Array.from({ length: 7000 }, (_, i) => `${i};`.padEnd(i % 2000, '.'));
+    for (const piece of pieces) device.say(piece);
+    const sent = pieces.join('');
+    await expect.poll(() => peer.received.length).toBe(sent.length);
+    expect(peer.received === sent).toBe(true);
+  });
+});
