@@ -65,7 +65,10 @@ export class Appliance {
     };
     session.access = this.attendance;
     session.keepers.add(this);
-    session.events.on('lineOpened', (window) => void this.runWhenUp(this.ports.of(window)));
+    session.events.on('lineOpened', (window, line) => {
+      // A line that stayed open across a restart has had its commands, and may be in the middle of a call.
+      if (!line.wasInherited) void this.runWhenUp(this.ports.of(window));
+    });
     session.events.on('ending', () => session.finishBeforeExit(this.stop()));
     const cables = cablesOf(session);
     cables.waitsForDevices = true;
@@ -113,23 +116,28 @@ export class Appliance {
 
     // Opening a port may reset a board, which a start that is about to fail must not do.
     if (!before && report.errors.length > 0) return;
-    await this.openLines(before, removals, report);
+    const starts = await this.openLines(before, removals, report);
     if (!session.isEnding) report.errors.push(...(await this.servers.start(servers)));
+    // What systemd kept for the last process, and no port has claimed once all have tried, has left the config.
+    if (!before && report.errors.length === 0)
+      void Promise.allSettled(starts).then(() => serviceManager.dropUnclaimed());
   }
 
   /** A device may pass from one port to another, so all that let go of one do so before any opens. */
-  private async openLines(before: Config | undefined, removals: Promise<void>[], report: LoadReport): Promise<void> {
+  private async openLines(before: Config | undefined, removals: Promise<void>[], report: LoadReport) {
     const { all } = this.ports;
     const added = all.filter(({ name }) => !before?.ports.has(name));
     const moved = all.filter(({ name, spec }) => hasMoved(before?.ports.get(name), spec));
     for (const { name } of moved) report.changes.set(name, 'changed');
     const releases = moved.map((port) => this.retarget(port, report));
     await this.settle([...removals, ...releases]);
+    const starts = added.map((port) => port.start());
     await this.settle([
-      ...added.map((port) => port.start()),
+      ...starts,
       ...moved.map((port, index) => releases[index]!.then(() => port.open())),
       ...all.map((port) => port.logs?.reopen()),
     ]);
+    return starts;
   }
 
   private async runBody(config: Config, before: Config, report: LoadReport): Promise<void> {
