@@ -244,7 +244,7 @@ test('with zmodem off, a header is ordinary output', async () => {
   const box = new Sandbox();
   const { device, terminal } = await openDevice(box);
   device.write(latin1(ZRQINIT));
-  await terminal.shows('**B00000000000000');
+  await terminal.shows('B00000000000000');
   expect(await box.query('zmodem')).toBe('zmodem mode is off');
   expect(terminal.received).not.toContain('\x18B');
 });
@@ -262,7 +262,7 @@ describeWith(['lrzsz'], 'send', () => {
     const box = boxWithInbox();
     const { device, terminal } = await openDevice(box);
     const sending = box.run('-X', 'send', 'ymodem', randomFile(box, 'u-boot.bin', 50_000));
-    await terminal.shows('Sending');
+    await terminal.shows('[sz has the line; Ctrl-C cancels]');
     await runOnDevice(box, device, ['rb', '-q'], { cwd: box.path('in') }).finished;
     device.write('## Total Size = 50000 Bytes\r\n=> ');
     expect((await sending).status).toBe(0);

@@ -59,7 +59,7 @@ export class DisplayEndpoint implements Endpoint {
   private onInput(bytes: Uint8Array): void {
     const { transfer } = this;
     this.quietTimer?.refresh();
-    if (!transfer.endpointHasSpoken && bytes.includes(INTERRUPT)) transfer.abort('cancelled');
+    if (!transfer.endpointHasSpoken && bytes.every((byte) => byte === INTERRUPT)) transfer.abort('cancelled');
     else transfer.fromEndpoint(bytes);
   }
 

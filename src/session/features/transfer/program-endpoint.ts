@@ -34,7 +34,9 @@ export class ProgramEndpoint implements Endpoint {
     const terminal = new PtyConduit(window.size);
     const output = new PtyConduit(window.size);
     Termios.read(output.slave).makeRaw().apply(output.slave);
+    const name = basename(file);
     startOnFreshRow(window);
+    window.show(`[${name} has the line; Ctrl-C cancels]\r\n`);
     terminal.onData = (bytes) => window.show(bytes);
     output.onData = (bytes) => transfer.fromEndpoint(bytes);
     this.output = output;
@@ -48,7 +50,6 @@ export class ProgramEndpoint implements Endpoint {
     this.input = pipeSink(stdin);
     stdin.on('drain', () => transfer.onEndpointDrained());
 
-    const name = basename(file);
     this.ended = this.child.exited
       .then(
         (status) => (status === 0 ? undefined : `${name} exited with status ${status}`),

@@ -125,8 +125,8 @@ export class Transfer implements Occupant {
     if (this.state === 'running' && bytes.length >= DATA_BYTES) this.expectProgress();
     // The blocks of the older protocols are not escaped, and may hold anything.
     if (this.plan.protocol !== 'zmodem') return;
+    this.endpointHasSpoken ||= bytes.includes(ZDLE);
     for (const { type } of this.endpointMarks.scan(bytes)) {
-      this.endpointHasSpoken = true;
       if (type === 'cancel') this.abort(`${this.plan.description} gave up`);
       else if (type === FrameType.Finish) this.onEndpointFinished();
     }
