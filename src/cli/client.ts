@@ -1,7 +1,7 @@
 // The client's end of a connection to a daemon.
 
 import { readFileSync, writeSync } from 'node:fs';
-import { connect as connectSocket, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import { Connection, type Message } from '../daemon/connection.ts';
 import { type Done, PROTOCOL_VERSION, type Response } from '../daemon/protocol.ts';
 import { withSocketAddress } from '../daemon/socket-folder.ts';
@@ -14,7 +14,7 @@ export type DaemonConnection = Connection<Response, Message>;
 export const LOST: Done = { type: 'done', status: 1, message: 'ttyplex: the session went away' };
 
 /** A daemon that has no descriptor left can only close a connection. */
-const UNANSWERED: Done = {
+export const UNANSWERED: Done = {
   ...LOST,
   message: 'ttyplex: the session did not answer; it has ended, or has run out of file descriptors',
 };
@@ -24,9 +24,10 @@ const BUSY_RETRIES = 100;
 
 /** Rejects with the system's error. A full backlog is waited out for a while. */
 export async function connect(path: string): Promise<DaemonConnection> {
+  const net = requireOnDemand('node:net') as typeof import('node:net');
   for (let retries = 0; ; retries++) {
     try {
-      const socket = withSocketAddress(path, (address) => connectSocket(address));
+      const socket = withSocketAddress(path, (address) => net.connect(address));
       await new Promise((resolve, reject) => socket.once('connect', resolve).once('error', reject));
       return new Connection(socket);
     } catch (error) {

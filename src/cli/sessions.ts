@@ -1,7 +1,7 @@
 // Finds running sessions, and asks each how it is.
 
 import { existsSync, lstatSync } from 'node:fs';
-import type { SessionStatus } from '../daemon/protocol.ts';
+import type { Response } from '../daemon/protocol.ts';
 import {
   checkFolder,
   folderOf,
@@ -10,8 +10,10 @@ import {
   sharedFolderOf,
   systemFolder,
 } from '../daemon/socket-folder.ts';
+import { addon } from '../os/addon.ts';
 import { errorCode, UserError } from '../os/errors.ts';
-import { ask, connect } from './client.ts';
+import { askAndWait } from './blocking-client.ts';
+import { UNANSWERED } from './client.ts';
 
 const STATUS_TIMEOUT_MS = 3000;
 
@@ -34,10 +36,10 @@ export interface Search {
 }
 
 /** The appliance is found only by its name, unless `withSystem`. */
-export async function searchFor(wanted = '', withSystem = wanted !== ''): Promise<Search> {
+export function searchFor(wanted = '', withSystem = wanted !== ''): Search {
   const { env } = process;
   const [, owner, match = ''] = /^(?:([^/]*)\/)?(.*)$/s.exec(wanted)!;
-  const uid = owner ? await uidOf(owner) : process.getuid!();
+  const uid = owner ? uidOf(owner) : process.getuid!();
   const isOwn = uid === process.getuid!();
   const folder = isOwn ? folderOf(env) : foreignFolder(uid);
   checkFolder(folder, uid);
@@ -50,8 +52,8 @@ function foreignFolder(uid: number): string {
   return existsSync(folder) && lstatSync(folder).uid === uid ? folder : sharedFolderOf({}, uid);
 }
 
-async function uidOf(name: string): Promise<number> {
-  const account = (await import('../os/addon.ts')).addon.findAccount(name);
+function uidOf(name: string): number {
+  const account = addon.findAccount(name);
   if (!account) throw new UserError(`Cannot identify account '${name}'.`);
   return account.uid;
 }
@@ -72,28 +74,26 @@ export function isLive({ state }: FoundSession): boolean {
   return state === 'attached' || state === 'detached';
 }
 
-export async function probe(socket: SocketFile): Promise<FoundSession> {
+function probe(socket: SocketFile): FoundSession {
   const started = lstatSync(socket.path, { throwIfNoEntry: false })?.mtime ?? new Date();
   const found: FoundSession = { ...socket, started, state: 'unreachable', attachedHere: false, multiuser: false };
+  const noteStatus = (response: Response) => {
+    if (response.type !== 'status') return;
+    const { attached, attachedHere, multiuser } = response;
+    Object.assign(found, { state: attached ? 'attached' : 'detached', attachedHere, multiuser });
+  };
   try {
-    const connection = await connect(socket.path);
-    const timer = setTimeout(() => connection.socket.destroy(), STATUS_TIMEOUT_MS);
-    let status: SessionStatus | undefined;
-    await ask(connection, { type: 'status' }, (response) => {
-      if (response.type === 'status') status = response;
-    });
-    clearTimeout(timer);
-    if (!status) return connection.socket.bytesRead > 0 ? { ...found, state: 'private' } : found;
-    const { attached, attachedHere, multiuser } = status;
-    return { ...found, state: attached ? 'attached' : 'detached', attachedHere, multiuser };
+    const done = askAndWait(socket.path, { type: 'status' }, noteStatus, STATUS_TIMEOUT_MS);
+    if (done.status !== 0 && done !== UNANSWERED) found.state = 'private';
   } catch (error) {
-    return errorCode(error) === 'ECONNREFUSED' ? { ...found, state: 'dead' } : found;
+    if (errorCode(error) === 'ECONNREFUSED') found.state = 'dead';
   }
+  return found;
 }
 
 /** Newest first. */
-export async function findSessions(search: Search): Promise<FoundSession[]> {
-  const found = await Promise.all(matchingSockets(search).map(probe));
+export function findSessions(search: Search): FoundSession[] {
+  const found = matchingSockets(search).map(probe);
   return found.sort((a, b) => b.started.getTime() - a.started.getTime() || b.pid - a.pid);
 }
 

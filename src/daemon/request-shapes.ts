@@ -2,7 +2,7 @@
 
 import type { Size } from '../os/termios.ts';
 import type { Entry } from '../terminfo/entry.ts';
-import { MAX_FRAME_BYTES } from './connection.ts';
+import { MAX_FRAME_BYTES } from './frames.ts';
 import type { AttachRequest, CommandRequest, DetachRequest, TerminalDescription } from './protocol.ts';
 import { fields, flag, integer, listOf, mapOf, oneOf, optional, text } from './shapes.ts';
 

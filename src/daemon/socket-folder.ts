@@ -70,7 +70,7 @@ export function firstClosedFolder(path: string): string | undefined {
 
 export function listSockets(folder: string): SocketFile[] {
   return namesIn(folder).flatMap((id) => {
-    const [, pid, name] = /^(\d+)\.([^\p{Cc}]+)$/u.exec(id) ?? [];
+    const [, pid, name] = /^(\d+)\.([^\x00-\x1f\x7f-\x9f]+)$/.exec(id) ?? [];
     return name ? [{ id, pid: Number(pid), name, path: join(folder, id) }] : [];
   });
 }

@@ -58,6 +58,7 @@ interface Addon {
 
   peerCredentials(fd: number): Credentials | number;
   sendDatagram(path: string, bytes: Uint8Array, passedFd: number): number;
+  connectBlocking(path: string, timeoutMs: number): number;
   keepUrgentInline(fd: number): number;
 
   findAccount(nameOrUid: string | number): Account | undefined;

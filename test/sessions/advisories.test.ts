@@ -3,7 +3,7 @@
 import { mkdirSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { connect } from '../../src/cli/client.ts';
-import { MAX_FRAME_BYTES } from '../../src/daemon/connection.ts';
+import { MAX_FRAME_BYTES } from '../../src/daemon/frames.ts';
 import { OtherUser } from '../support/other-user.ts';
 import { describeWith } from '../support/peers.ts';
 import { isRunning, Sandbox } from '../support/sandbox.ts';

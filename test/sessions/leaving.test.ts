@@ -101,7 +101,7 @@ test('a hang-up detaches, and with autodetach off ends the session once the last
 
 test('a terminal that has stopped reading cannot keep a client from obeying SIGTERM', async () => {
   const box = new Sandbox();
-  const terminal = box.attach(['sh', '-c', 'echo ready; cat']);
+  const terminal = box.attach(['sh', '-c', 'echo ready; cat'], { env: { TTYPLEX_SPEED: '115200' } });
   await terminal.shows('ready');
   await expect.poll(() => sttyOf(terminal, '-a')).toContain(' ixon');
   terminal.write('\x13typed');

@@ -26,5 +26,5 @@ runProgram('ttyplex', async () => {
   if (mode) return sendCommand(options);
   if (options.resume !== Resume.No || options.share || (detach && !ignoreSty)) return resume(options);
   const wantsOwnSession = ignoreSty || options.session !== undefined;
-  return (wantsOwnSession ? undefined : await openWindowHere(options)) ?? create(options);
+  return (wantsOwnSession ? undefined : openWindowHere(options)) ?? create(options);
 });

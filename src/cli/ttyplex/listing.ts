@@ -55,9 +55,9 @@ function wipe({ path, id }: FoundSession): boolean {
   }
 }
 
-export async function list({ session, mode, quiet }: Options): Promise<number> {
-  const search = await searchFor(session, true);
-  const sessions = await findSessions(search);
+export function list({ session, mode, quiet }: Options): number {
+  const search = searchFor(session, true);
+  const sessions = findSessions(search);
   const removed = mode === 'wipe' ? sessions.filter((found) => found.state === 'dead' && wipe(found)) : [];
   const left = sessions.length - removed.length;
   if (quiet) return left === 0 ? QUIET_NO_SESSIONS : Math.min(255, QUIET_NONE_USABLE + sessions.filter(isLive).length);

@@ -2,8 +2,9 @@
 
 import type { CommandRequest } from '../../daemon/protocol.ts';
 import type { SocketFile } from '../../daemon/socket-folder.ts';
-import { UserError } from '../../os/errors.ts';
-import { ask, conclude, connect, print } from '../client.ts';
+import { errorCode, failedTo, UserError } from '../../os/errors.ts';
+import { askAndWait } from '../blocking-client.ts';
+import { conclude, print } from '../client.ts';
 import { closestMatches, enclosingSession, findSessions, isLive, matchingSockets, searchFor } from '../sessions.ts';
 import { describeSessions } from './listing.ts';
 import { type Options, windowWords } from './options.ts';
@@ -11,38 +12,42 @@ import { type Options, windowWords } from './options.ts';
 const NOT_FOUND = 'No screen session found.\n';
 
 /** Where there is no one session, explains that. A name that fits only one socket costs no extra round trip. */
-async function chooseSocket({ session, detach, resume }: Options): Promise<SocketFile | string> {
+function chooseSocket({ session, detach, resume }: Options): SocketFile | string {
   const enclosing = session === undefined ? enclosingSession() : undefined;
   if (enclosing) return enclosing;
-  const search = await searchFor(session);
+  const search = searchFor(session);
   const wantedState = detach ? 'attached' : resume ? 'detached' : undefined;
   const sockets = closestMatches(matchingSockets(search), search);
   if (sockets.length <= 1 && !wantedState) return sockets[0] ?? NOT_FOUND;
 
-  const found = closestMatches(await findSessions(search), search);
+  const found = closestMatches(findSessions(search), search);
   const suitable = found.filter((candidate) => (wantedState ? candidate.state === wantedState : isLive(candidate)));
   if (suitable.length <= 1) return suitable[0] ?? describeSessions(found) + NOT_FOUND;
   return `${describeSessions(found, { heading: 'There are several suitable screens on:' })}Use -S to specify a session.\n`;
 }
 
 /** Undefined if the session is dead. */
-async function send(socket: SocketFile, request: CommandRequest): Promise<number | undefined> {
-  const connection = await connect(socket.path).catch(() => undefined);
-  return connection && conclude(await ask(connection, request));
+function send({ id, path }: SocketFile, request: CommandRequest): number | undefined {
+  try {
+    return conclude(askAndWait(path, request));
+  } catch (error) {
+    if (errorCode(error) === 'ECONNREFUSED' || errorCode(error) === 'ENOENT') return undefined;
+    return failedTo(`reach session ${id}`)(error);
+  }
 }
 
-export async function sendCommand(options: Options): Promise<number> {
+export function sendCommand(options: Options): number {
   const { words, mode, preselect } = options;
   if (words.length === 0) throw new UserError('name a command after -X or -Q');
-  const chosen = await chooseSocket(options);
+  const chosen = chooseSocket(options);
   const request: CommandRequest = { type: 'command', words, query: mode === 'query', window: preselect };
-  const status = typeof chosen === 'string' ? undefined : await send(chosen, request);
+  const status = typeof chosen === 'string' ? undefined : send(chosen, request);
   if (status === undefined) print(1, typeof chosen === 'string' ? chosen : NOT_FOUND);
   return status ?? 1;
 }
 
 /** Undefined if this process is in no running session. */
-export async function openWindowHere(options: Options): Promise<number | undefined> {
+export function openWindowHere(options: Options): number | undefined {
   const socket = enclosingSession();
   const words = ['screen', ...options.windowOptions, ...windowWords(options)];
   return socket && send(socket, { type: 'command', words, literal: true, cwd: process.cwd() });

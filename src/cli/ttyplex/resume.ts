@@ -54,8 +54,8 @@ async function attachTo(session: FoundSession, options: Options): Promise<number
 }
 
 export async function resume(options: Options): Promise<number | undefined> {
-  const search = await searchFor(options.session);
-  const found = closestMatches(await findSessions(search), search);
+  const search = searchFor(options.session);
+  const found = closestMatches(findSessions(search), search);
   const suitable = found.filter((candidate) => isSuitable(candidate, options));
   const [first] = suitable;
   if (!first && options.resume >= Resume.OrCreate) return create(options);

@@ -1,4 +1,4 @@
-// What only a client that attaches needs. Importing it on demand keeps the addon and terminfo off the path of -X and -ls.
+// What only a client that attaches needs. Importing it on demand keeps terminfo and the pump off the path of -X and -ls.
 
 import type { TerminalDescription } from '../../daemon/protocol.ts';
 import { describeTerminal } from '../own-terminal.ts';

@@ -1,9 +1,10 @@
-/* What Node's sockets cannot do: name a peer, send a datagram with a descriptor, and keep urgent data in line. */
+/* What Node's sockets cannot do: name a peer, block, send a datagram with a descriptor, and keep urgent data in line. */
 #include "addon.h"
 
 #include <stddef.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <sys/time.h>
 #include <sys/un.h>
 #include <unistd.h>
 
@@ -53,6 +54,24 @@ FUNCTION(js_send_datagram) {
   return result;
 }
 
+/* Returns a blocking descriptor. Each wait on it, the connecting too, fails with EAGAIN after the time; 0 is no limit. */
+FUNCTION(js_connect_blocking) {
+  ARGUMENTS(2);
+  struct sockaddr_un address = {.sun_family = AF_UNIX};
+  if (!to_string(env, args[0], address.sun_path, sizeof address.sun_path)) return from_integer(env, -ENAMETOOLONG);
+  int64_t milliseconds = to_integer(env, args[1]);
+  struct timeval limit = {milliseconds / 1000, milliseconds % 1000 * 1000};
+
+  int fd = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+  if (fd < 0) return from_result(env, fd);
+  setsockopt(fd, SOL_SOCKET, SO_SNDTIMEO, &limit, sizeof limit);
+  setsockopt(fd, SOL_SOCKET, SO_RCVTIMEO, &limit, sizeof limit);
+  if (connect(fd, (struct sockaddr *)&address, sizeof address) == 0) return from_integer(env, fd);
+  napi_value failure = from_result(env, -1);
+  close(fd);
+  return failure;
+}
+
 /* Without this the kernel cuts a byte of TCP urgent data out of the stream. */
 FUNCTION(js_keep_urgent_inline) {
   ARGUMENTS(1);
@@ -60,6 +79,7 @@ FUNCTION(js_keep_urgent_inline) {
 }
 
 void export_sockets(napi_env env, napi_value exports) {
+  EXPORT("connectBlocking", js_connect_blocking);
   EXPORT("keepUrgentInline", js_keep_urgent_inline);
   EXPORT("peerCredentials", js_peer_credentials);
   EXPORT("sendDatagram", js_send_datagram);
