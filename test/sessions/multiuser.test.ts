@@ -79,7 +79,7 @@ describeWith(['root'], 'a multiuser session', () => {
 
   test('a command without the execute bit cannot be run by any route or name', async () => {
     const { box, guest, asGuest } = await sharedSession(
-      'aclchg games -x aka',
+      'aclchg games -x title,chacl',
       'bind T title hacked',
       'bindkey ~ title hacked',
       'register r "^AT"',
@@ -97,6 +97,7 @@ describeWith(['root'], 'a multiuser session', () => {
     ];
     for (const keys of ['\x01T', '~', ...lines.map(colon)]) await answers(terminal, keys, `title: ${DENIED}`);
     expect(await asGuest('-X', 'title', 'hacked')).toMatchObject({ status: 1, stderr: `ttyplex: title: ${DENIED}\n` });
+    await answers(terminal, colon('aclchg games +x title'), `aclchg: ${DENIED}`);
     expect((await tell(box, 'windows')).text).not.toContain('hacked');
   });
 
