@@ -1,6 +1,7 @@
 // How a window's terminal reads bytes and keeps text: encodings, character sets, wrapping and scrollback.
 
 import { mergeCharsets } from '../../emulator/charsets.ts';
+import type { Emulator } from '../../emulator/emulator.ts';
 import { ENCODINGS, type Encoding, findEncoding, LATIN1, UTF8 } from '../../emulator/encodings.ts';
 import { UserError } from '../../os/errors.ts';
 import type { Arguments } from '../arguments.ts';
@@ -61,6 +62,14 @@ function everyWindowSwitch(name: 'altscreen' | 'cjkwidth' | 'compacthist', summa
 /** Confirms a change to whoever typed it. A file or a script is not interrupted. */
 function confirm({ origin, say }: Context, text: string): void {
   if (origin !== 'file' && origin !== 'remote') say(text);
+}
+
+/** A port's screen is shared by all who watch it, so only one who may type there may wipe it. */
+function writableEmulator(context: Context<'window'>): Emulator {
+  const { window, session } = context;
+  const refusal = window.permanent && session.access.refuseWrite(context, window);
+  if (refusal) throw new UserError(refusal);
+  return window.emulator;
 }
 
 const encodingCommands = [
@@ -207,16 +216,16 @@ const screenCommands = [
     usage: '',
     summary: "Moves the window's text to its scrollback, and the cursor to the top left.",
     needs: 'window',
-    right: 'admin',
-    run: ({ window }) => window.emulator.clear(),
+    right: 'write',
+    run: (context) => writableEmulator(context).clear(),
   }),
   command({
     name: 'reset',
     usage: '',
     summary: "Returns the window's terminal to its power-on state, whatever a program or line noise has left it in.",
     needs: 'window',
-    right: 'admin',
-    run: ({ window }) => window.emulator.reset(),
+    right: 'write',
+    run: (context) => writableEmulator(context).reset(),
   }),
 ];
 
