@@ -1,10 +1,16 @@
 // Installs the missing peers if this user may, and otherwise says how.
 
 import { spawnSync } from 'node:child_process';
-import { isMissing, PEERS } from './packages.ts';
+import { existsSync } from 'node:fs';
+import { PEERS } from './packages.ts';
 
 export default function installPeers() {
-  const missing = () => Object.keys(PEERS).filter(isMissing);
+  installPackages(PEERS);
+}
+
+/** `packages` gives each name a file that shows it is installed. */
+export function installPackages(packages) {
+  const missing = () => Object.keys(packages).filter((name) => !existsSync(packages[name]));
   if (missing().length === 0) return;
 
   const asRoot = process.getuid() === 0 ? [] : ['sudo', '-n'];

@@ -1,0 +1,117 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { expect, test } from 'vitest';
+import { Rack } from './concentrators.ts';
+import { cpuPercent, echoTimes, interleave, median, percentile, report, residentMegabytes } from './measure.ts';
+
+const WARM_UP_SECONDS = 5;
+const SOAK_SECONDS = Number(process.env.BENCH_SOAK_SECONDS ?? 600);
+
+test('96 logged lines with one viewer stuck', async () => {
+  const servers = ['ttyplex', 'screen', 'conserver'];
+  const runs = Object.fromEntries(servers.map((server) => [server, []]));
+  const cpu = await interleave(3, servers, async (server) => {
+    const rack = await Rack.start(server, 96);
+    (await rack.watch(0)).channel.setPaused(true);
+    await rack.talk(WARM_UP_SECONDS);
+    const percent = await cpuPercent(rack.pids, () => rack.talk(15));
+    runs[server].push({ memory: residentMegabytes(rack.pids), short: await rack.shortLogs() });
+    await rack.stop();
+    return percent;
+  });
+  const each = (field, combine) =>
+    Object.fromEntries(servers.map((server) => [server, combine(runs[server].map((run) => run[field]))]));
+  const memory = each('memory', median);
+  const short = each('short', (counts) => Math.max(...counts));
+  report(
+    '96 logged lines at 115200 baud, one viewer stuck',
+    '% of a core',
+    cpu,
+    'no more than Screen',
+    cpu.ttyplex <= cpu.screen,
+  );
+  report('The same', 'MB', memory, 'under 150 MB', memory.ttyplex < 150);
+  console.log(`    logs that are not whole: ${JSON.stringify(short)}`);
+  expect(short.ttyplex).toBe(0);
+});
+
+test('512 lines with 32 viewers', async () => {
+  const rack = await Rack.start('ttyplex', 512);
+  const viewers = [];
+  for (let n = 0; n < 32; n++) viewers.push(await rack.watch(n * 16));
+  const [line] = rack.lines;
+  line.device.listeners.add((bytes) => {
+    line.sent += bytes.length;
+    line.device.write(bytes);
+  });
+  await rack.talk(WARM_UP_SECONDS);
+
+  const memory = [];
+  const times = [];
+  let talking = true;
+  const typing = (async () => {
+    while (talking) {
+      times.push(...(await echoTimes(viewers[0], 64, 50)));
+      memory.push(residentMegabytes(rack.pids));
+    }
+  })();
+  const percent = await cpuPercent(rack.pids, () => rack.talk(SOAK_SECONDS));
+  const [echo, samples] = [percentile(times, 99), [...memory]];
+  talking = false;
+  await Promise.race([typing, sleep(10_000)]);
+
+  const quarter = Math.ceil(samples.length / 4);
+  const [early, late] = [samples.slice(quarter, 2 * quarter), samples.slice(-quarter)].map(median);
+  report(
+    `512 logged lines, 32 viewers, ${SOAK_SECONDS} s`,
+    '% of a core',
+    { ttyplex: percent },
+    'under 70%',
+    percent < 70,
+  );
+  const peak = Math.max(...samples);
+  report(
+    'The same',
+    'MB',
+    { peak, 'second quarter': early, 'last quarter': late },
+    'under 300 MB, and flat',
+    peak < 300 && late < 1.05 * early,
+  );
+  report(
+    'The same, key to echo on a line that is talking',
+    '99th percentile ms',
+    { ttyplex: echo },
+    'within 20 ms',
+    echo <= 20,
+  );
+  expect(await rack.shortLogs()).toBe(0);
+});
+
+test('512 idle ports', async () => {
+  const cpu = await interleave(1, ['ttyplex', 'conserver'], async (server) => {
+    const rack = await Rack.start(server, 512);
+    // V8 tidies its heap for a while after start-up.
+    await sleep(30_000);
+    const percent = await cpuPercent(rack.pids, 30);
+    await rack.stop();
+    return percent;
+  });
+  report('512 idle ports', '% of a core', cpu, 'under 0.5%', cpu.ttyplex < 0.5);
+});
+
+test('cost against the number of lines', async () => {
+  const cost = await interleave(3, ['500 lines', '50 lines'], async (name) => {
+    const rack = await Rack.start('ttyplex', Number.parseInt(name, 10));
+    await rack.talk(WARM_UP_SECONDS);
+    const percent = await cpuPercent(rack.pids, () => rack.talk(10));
+    expect(await rack.shortLogs()).toBe(0);
+    await rack.stop();
+    return percent;
+  });
+  report(
+    'Logged lines at 115200 baud',
+    '% of a core',
+    cost,
+    'in step with the work',
+    cost['500 lines'] <= 12 * cost['50 lines'],
+  );
+});
