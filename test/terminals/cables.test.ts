@@ -6,6 +6,7 @@ import { packagePath } from '../../src/os/package.ts';
 import { Termios } from '../../src/os/termios.ts';
 import { cablesOf } from '../../src/session/features/terminals/cables.ts';
 import { watchPower } from '../../src/session/features/terminals/power-watch.ts';
+import { startAppliance } from '../appliance/support.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { attachSimulator } from '../support/simulators/attach.ts';
 
@@ -196,6 +197,22 @@ test('a session that waits for devices starts a terminal when it appears, and a 
   const [, late] = session.displays;
   await load('late');
   expect([...session.displays].map((display) => display === late)).toEqual([true]);
+});
+
+test("the appliance starts a terminal that comes late, with its user's rights, and a reload ends it", async () => {
+  const box = new Sandbox();
+  const board = box.device('board');
+  const ports = `port sw1 ${board.link} 9600\nallow nobody read sw1\n`;
+  const appliance = await startAppliance(box, `terminal ${box.path('desk')} 38400 vt220 -u nobody\n${ports}`);
+  const { end, glass } = plugIn(box, 'desk', 'vt220');
+  board.write('Switch>');
+  await glass.shows('Switch>');
+  end.write('reload\r');
+  await glass.shows('nobody');
+  expect(board.received).toBe('');
+
+  await appliance.reload(ports);
+  await glass.shows('[ttyplex has left this terminal]');
 });
 
 test.each(['cd', 'dsr'])('%s that returns after a second is a power-up, and a flicker is not', async (signal) => {
