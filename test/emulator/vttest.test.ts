@@ -16,6 +16,8 @@ function picture(terminal) {
     const line = active.getLine(active.baseY + y);
     const attributes = Array.from({ length: 80 }, (_, x) => {
       const cell = line.getCell(x);
+      // Bold and blink cannot be seen on a bare blank, so the painter is free to leave them on.
+      if (!cell.getChars().trim() && !cell.isUnderline() && !cell.isInverse()) return 0;
       return [cell.isBold(), cell.isUnderline(), cell.isBlink(), cell.isInverse()].reduce((a, b) => 2 * a + !!b, 0);
     });
     return `${line.translateToString().trimEnd()}\n${attributes.map((bits) => bits.toString(16)).join('')}`;
