@@ -59,6 +59,11 @@ export function isPlainBlank(row: Row, x: number): boolean {
   return row.cells[x] === BLANK && !row.colors[2 * x] && !row.colors[2 * x + 1] && !row.marks?.[x];
 }
 
+/** Visible ASCII with no attribute, and no background that a scroll could spread. */
+export function isPlainText(row: Row, x: number): boolean {
+  return row.cells[x]! > 0x20 && row.cells[x]! < 0x7f && !row.colors[2 * x + 1];
+}
+
 /** The column after the last cell that is not a plain blank. */
 export function extent(row: Row): number {
   let end = row.used;

@@ -22,6 +22,10 @@ export class TerminalModes {
     return caps.flag('hs') && caps.has('tsl') && caps.has('fsl');
   }
 
+  get statusCols(): number {
+    return this.stylus.caps.number('wsl') || this.stylus.glass.size.cols;
+  }
+
   get canReverse(): boolean {
     return this.stylus.caps.has('VR') || this.stylus.caps.flag('XT');
   }
@@ -80,7 +84,7 @@ export class TerminalModes {
   }
 
   private statusRow(status: string): Row {
-    const row = new Row(this.stylus.caps.number('wsl') || this.stylus.glass.size.cols);
+    const row = new Row(this.statusCols);
     row.write(0, status);
     return row;
   }

@@ -235,6 +235,7 @@ export class Painter {
         this.stoppedAt = { x, y };
         return false;
       }
+      if (y < this.stylus.glass.bottom) this.stylus.flowOn(y, rows[y]!, rows[y + 1]!);
       if (y === rows.length - 1) this.modes.syncStatus(status);
     }
     this.stoppedAt = undefined;

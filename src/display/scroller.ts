@@ -2,6 +2,7 @@
 
 import type { Row } from '../emulator/row.ts';
 import { type Choice, chain, repeated } from './costs.ts';
+import { isPlainText } from './glass.ts';
 import { address } from './motion.ts';
 import { ROW_DONE, type RowPainter } from './row-painter.ts';
 import type { Scroll } from './scrolls.ts';
@@ -61,7 +62,7 @@ export class Scroller {
       const endsInScroll = step > 0 && this.stylus.wrapsAtOnce && isPlainText(row, last);
       const stoppedAt = this.rowPainter.paint(edge, row, 0, endsInScroll ? last : row.width);
       if (endsInScroll && stoppedAt === ROW_DONE) this.stylus.put(last, edge, row);
-      else this.stylus.index(step);
+      else if (!(step > 0 && this.stylus.flowOn(edge, row, wanted[edge - left + 1]!))) this.stylus.index(step);
     }
   }
 
@@ -74,9 +75,4 @@ export class Scroller {
     stylus.editRows(deleteAt, lines);
     if (count < 0 || bottom < stylus.glass.bottom) stylus.editRows(insertAt, -lines);
   }
-}
-
-/** Visible ASCII with no attribute, and no background that a scroll could spread. */
-function isPlainText(row: Row, x: number): boolean {
-  return row.cells[x]! > 0x20 && row.cells[x]! < 0x7f && !row.colors[2 * x + 1];
 }

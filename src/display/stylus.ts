@@ -5,7 +5,7 @@ import { ATTR_MASK, BLANK, CODE_MASK, DEFAULT_COLOR, WIDE } from '../emulator/ce
 import type { Row } from '../emulator/row.ts';
 import type { Capabilities } from '../terminfo/capabilities.ts';
 import { type Choice, chain, cheapest, repeated } from './costs.ts';
-import { type Glass, UNKNOWN } from './glass.ts';
+import { type Glass, isPlainText, UNKNOWN } from './glass.ts';
 import type { Glyphs } from './glyphs.ts';
 import { motion } from './motion.ts';
 import { type Pen, PLAIN_PEN, type Renditions } from './renditions.ts';
@@ -70,6 +70,19 @@ export class Stylus {
     this.send('rmam');
     this.write(x, y, row, x, false);
     this.send('smam');
+  }
+
+  /**
+   * Where `row` has just been written to its end and runs on in `next`, lets the terminal do the wrapping, which at the
+   * bottom scrolls. A terminal emulator then copies the two as one line. False if it cannot be done.
+   */
+  flowOn(y: number, row: Row, next: Row): boolean {
+    const { glass, caps } = this;
+    const isAtEnd = this.wrapIsPending && glass.y === y && y <= glass.bottom;
+    if (!row.wrapped || !isAtEnd || !caps.flag('XT') || !caps.flag('am') || !isPlainText(next, 0)) return false;
+    this.advance(glass.size.cols, y, true);
+    this.put(0, glass.y, next);
+    return true;
   }
 
   /** Sends `sequence` with the cursor at `x`, where it erases columns `from` to `to`. */
@@ -158,7 +171,7 @@ export class Stylus {
     this.glass.spoilCutHalves(y, x, x + width);
     this.glass.rows[y]!.copyFrom(row, x, from, width);
     this.advance(x + width, y, wraps);
-    if (glyph.isWidthInDoubt) this.glass.x = UNKNOWN;
+    if (glyph.isWidthInDoubt) this.arriveAt(UNKNOWN, this.glass.y);
   }
 
   /** A terminal with memory above or below the screen may bring old text back. */

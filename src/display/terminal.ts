@@ -85,6 +85,11 @@ export class Terminal {
     return this.painter.modes.hasStatusLine;
   }
 
+  /** What does not fit the status line is cut off. */
+  get statusCols(): number {
+    return this.painter.modes.statusCols;
+  }
+
   get hasPrinter(): boolean {
     return this.caps.has('mc5') && this.caps.has('mc4');
   }

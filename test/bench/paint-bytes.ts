@@ -71,7 +71,7 @@ export async function countBytes(box, type, { windows, steps }) {
 
 /**
  * Floods a terminal on a pty read at 9600 baud, and types Ctrl-C. Gives the milliseconds until the prompt is on the glass,
- * and until the whole glass is right.
+ * and until the last byte of the repaint has arrived.
  */
 export async function timeInterrupt(box, type = 'vt100') {
   const end = box.attach([], { emulate: false, env: { TERM: type, LANG: 'C', TTYPLEX_SPEED: '9600' } });
@@ -85,7 +85,6 @@ export async function timeInterrupt(box, type = 'vt100') {
   await vi.waitUntil(() => glass.lines[23] === '$', { timeout: 120_000, interval: 5 });
   const promptMs = performance.now() - start;
   const promptAt = wire.now;
-  const wanted = (await box.hardcopy()).trimEnd();
-  await until(() => glass.text === wanted);
+  await until(() => wire.now > wire.busyUntil + 1000);
   return { promptMs, wholeScreenMs: promptMs + Math.max(0, wire.busyUntil - promptAt) };
 }

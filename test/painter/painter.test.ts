@@ -1,10 +1,13 @@
 import { readdirSync } from 'node:fs';
+import xterm from '@xterm/headless';
 import { describe, expect, test } from 'vitest';
+import { Frame } from '../../src/display/frame.ts';
 import { Attr, PALETTE, RGB } from '../../src/emulator/cell.ts';
 import { findEncoding, LATIN1, UTF8 } from '../../src/emulator/encodings.ts';
 import { describeWith } from '../support/peers.ts';
 import { SIMULATED_TYPES, simulate } from '../support/simulators/index.ts';
-import { entryOf, PAGES, painting, prose, simulated } from './support.ts';
+import { bareWindow, drawWindow } from './rig.ts';
+import { entryOf, PAGES, painting, prose, SIZE, simulated } from './support.ts';
 
 const FULL = prose(24, 80);
 
@@ -105,6 +108,20 @@ test('without colour, dark on light is reverse and light on dark is plain', () =
   const { paint, glass } = simulated('wy60');
   paint([[{ fg: PALETTE | 0, bg: PALETTE | 6 }, 'a', { fg: PALETTE | 7, bg: PALETTE | 4 }, 'b']]);
   expect([0, 1].map((x) => glass.cell(x, 0).attrs)).toEqual([['reverse'], []]);
+});
+
+test.each([0, 23])('xterm wraps a long line on row %d by itself, and so copies it whole', async (row) => {
+  const screen = new xterm.Terminal({ ...SIZE, allowProposedApi: true });
+  const { painter } = painting('xterm-256color', { glass: { feed: (bytes) => screen.write(bytes) } });
+  const window = bareWindow();
+  for (const output of [prose(row + 1).join('\r\n'), `\r${prose(1, 100, 50)}`]) {
+    const frame = new Frame(SIZE);
+    window.write(Buffer.from(output));
+    drawWindow(window, frame);
+    await new Promise((resolve) => screen.write(painter.paint(frame).bytes, resolve));
+  }
+  const { active } = screen.buffer;
+  expect([-1, 0].map((up) => active.getLine(active.cursorY + up).isWrapped)).toEqual([false, true]);
 });
 
 describeWith(['ncurses-term'], 'other terminals', () => {

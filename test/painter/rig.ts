@@ -18,7 +18,10 @@ export function bareWindow(size = SIZE, settings = {}) {
 
 export function drawWindow(window, frame) {
   const { grid, x, y, modes } = window.screen;
-  for (const [index, row] of frame.rows.entries()) row.copyFrom(grid.rows[index]);
+  for (const [index, row] of frame.rows.entries()) {
+    row.copyFrom(grid.rows[index]);
+    row.wrapped = grid.rows[index].wrapped;
+  }
   Object.assign(frame.cursor, { x, y, shape: modes.cursorVisible ? 'normal' : 'hidden' });
   frame.subject = window;
 }
