@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { startSer2net } from '../network/peers.ts';
 import { describeWith } from '../support/peers.ts';
 import { isRunning, Sandbox } from '../support/sandbox.ts';
 import { expectNoFilter, expectShellAnswers, openDevice, openShell, WINDOW_TYPES } from './far-end.ts';
@@ -71,6 +72,18 @@ describeWith(['less', 'inetutils-telnetd'], "the manual's examples", () => {
     terminal.write("echo Err''or 5\r");
     await terminal.shows('Error 5');
     await terminal.receives('\x07');
+  });
+});
+
+describeWith(['ser2net'], 'on an RFC 2217 line', () => {
+  test('stty changes the speed of the remote port', async () => {
+    const box = new Sandbox();
+    const device = box.device();
+    await box.start('//rfc2217', '127.0.0.1', String(await startSer2net(box, device.path)), '9600');
+    await expect.poll(() => box.query('info')).toContain('9600 8N1');
+    await box.command('exec', '!', 'stty', '19200');
+    await expect.poll(() => box.query('info')).toContain('19200 8N1');
+    expect(execFileSync('stty', ['speed'], { stdio: [device.fd] }).toString()).toBe('19200\n');
   });
 });
 

@@ -46,7 +46,7 @@ test('every true mark is found where it ends, and no near miss, however the stre
 });
 
 test('the prompt after a transfer comes through whole, with or without the closing bytes', () => {
-  const closing = fc.subarray(['\r', '\x8a', '\x11', ZFIN, ZFIN, 'OO']).map((parts) => parts.join(''));
+  const closing = fc.subarray(['\r', '\x8a', '\x11', ZFIN, ZFIN, '\0', 'OO']).map((parts) => parts.join(''));
   const prompt = fc.tuple(fc.constantFrom('$ ', 'OK> ', '** '), fc.string()).map((parts) => parts.join(''));
   const property = fc.property(closing, prompt, sizes, (first, second, lengths) => {
     const skipper = new Skipper(AFTER_FINISH);

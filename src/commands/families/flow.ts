@@ -1,6 +1,7 @@
 import { installBlocking, resetBlocking } from '../../session/features/flow/blocking.ts';
 import { flowOptionsOf, installFlowControl, usesFlow, XOFF, XON } from '../../session/features/flow/flow-control.ts';
 import { installFlushing } from '../../session/features/flow/flushing.ts';
+import type { DisplaySettings } from '../../session/settings.ts';
 import type { Arguments } from '../arguments.ts';
 import { command, type Family } from '../command.ts';
 
@@ -32,6 +33,22 @@ function flowCharacter(name: string, character: string, key: string) {
     needs: 'window',
     right: 'write',
     run: (context) => context.window.send(character, context),
+  });
+}
+
+/** The display that a startup file is read for counts as new. */
+function displayDefault(name: string, usage: string, parse: (args: Arguments) => Partial<DisplaySettings>) {
+  return command({
+    name: `def${name}`,
+    usage,
+    summary: `Sets \`${name}\` for new displays.`,
+    needs: 'session',
+    right: 'admin',
+    parse,
+    run({ session, display }, changes) {
+      Object.assign(session.displayDefaults, changes);
+      if (display && !display.terminal.isActive) Object.assign(display.settings, changes);
+    },
   });
 }
 
@@ -89,18 +106,7 @@ export const flowFamily: Family = {
         say(`display set to ${describeNonblock(settings.nonblockSeconds)}`);
       },
     }),
-    command({
-      name: 'defnonblock',
-      usage: 'on|off|SECONDS',
-      summary: 'Sets `nonblock` for new displays.',
-      needs: 'session',
-      right: 'admin',
-      parse: parseNonblock,
-      run({ session, display }, seconds) {
-        session.displayDefaults.nonblockSeconds = seconds;
-        if (display && !display.terminal.isActive) display.settings.nonblockSeconds = seconds;
-      },
-    }),
+    displayDefault('nonblock', 'on|off|SECONDS', (args) => ({ nonblockSeconds: parseNonblock(args) })),
     command({
       name: 'obuflimit',
       usage: '[BYTES]',
@@ -116,18 +122,7 @@ export const flowFamily: Family = {
         say(`Limit set to ${limit}`);
       },
     }),
-    command({
-      name: 'defobuflimit',
-      usage: 'BYTES',
-      summary: 'Sets `obuflimit` for new displays.',
-      needs: 'session',
-      right: 'admin',
-      parse: parseLimit,
-      run({ session, display }, limit) {
-        session.displayDefaults.obuflimit = limit;
-        if (display && !display.terminal.isActive) display.settings.obuflimit = limit;
-      },
-    }),
+    displayDefault('obuflimit', 'BYTES', (args) => ({ obuflimit: parseLimit(args) })),
     command({
       name: 'autonuke',
       usage: 'on|off',
@@ -140,17 +135,6 @@ export const flowFamily: Family = {
         say(`Autonuke turned ${on ? 'on' : 'off'}`);
       },
     }),
-    command({
-      name: 'defautonuke',
-      usage: 'on|off',
-      summary: 'Sets `autonuke` for new displays.',
-      needs: 'session',
-      right: 'admin',
-      parse: (args) => args.onOff(),
-      run({ session, display }, on) {
-        session.displayDefaults.autonuke = on;
-        if (display && !display.terminal.isActive) display.settings.autonuke = on;
-      },
-    }),
+    displayDefault('autonuke', 'on|off', (args) => ({ autonuke: args.onOff() })),
   ],
 };

@@ -7,7 +7,8 @@ import { latin1 } from './headers.ts';
 const MAX_TAIL_BYTES = 64 * 1024;
 const NOT_TEXT = /[\x00-\x06\x0e-\x1a\x1c-\x1f\x7f-\x9f\udc80-\udcff]/u;
 
-const HEADER_END = /\r?[\n\x8a]?\x11?/.source;
+/** inetutils telnetd may add a NUL here. */
+const HEADER_END = /\r?[\n\x8a]?\x11?\x00{0,4}/.source;
 const FINISH = /\*\*\x18B08[0-9a-f]{12}/.source;
 /** The start of another header, or of "OO", at the end of what has come so far. */
 const UNDECIDED = /(?:O|\*|\*\*(?:\x18(?:B[0-9a-f]{0,13})?)?)$/.source;
