@@ -99,7 +99,10 @@ export class Appliance {
     const servers = this.serversFor(config);
     await this.servers.stopAllBut(servers);
     const removed = ports.all.filter(({ name }) => !config.ports.has(name));
-    for (const { name } of removed) report.changes.set(name, 'removed');
+    for (const { name, window } of removed) {
+      report.changes.set(name, 'removed');
+      for (const display of session.displays) this.attendance.turnAway(display, window, 'was taken out of the config');
+    }
     const removals = removed.map((port) => ports.remove(port, 'taken out of the config'));
 
     await this.runBody(config, before ?? new Config(), report);
@@ -222,7 +225,6 @@ export class Appliance {
     await Promise.race([all, sleep(SETTLE_MS, undefined, { ref: false })]);
   }
 
-  /** Listeners go first, so that what their clients borrowed is given back before the lines close. */
   private async stop(): Promise<void> {
     const stopped = this.servers.stopAllBut([]);
     await Promise.all([stopped, ...this.ports.all.map((port) => port.close('the daemon stops'))]);

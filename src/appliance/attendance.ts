@@ -11,6 +11,9 @@ import type { Port } from './port.ts';
 import type { Rights } from './rights.ts';
 import type { Viewer } from './seat.ts';
 
+/** For news that explains a blank screen to someone who comes back to it. Any key clears it. */
+const NOTICE_SECONDS = 86_400;
+
 const presenceOf = attachment((_: Display) => ({
   /** Takes no seat, however free, until it asks for one. */
   isSpy: false,
@@ -97,12 +100,21 @@ export class Attendance implements Access {
         continue;
       }
       for (const window of [display.previous, ...display.regions.map((region) => region.window)]) {
-        if (window && !this.maySee(user, window)) session.withdraw(window, display);
+        if (window && !this.maySee(user, window)) this.turnAway(display, window, 'is no longer yours to see');
       }
       for (const [port, viewer] of presenceOf(display).viewers) {
         if (!rights.mayWrite(user, port.name)) port.seat.release(viewer);
       }
     }
+  }
+
+  /** Leaves the display blank where it showed the window. Keys meant for one port must not land on the next. */
+  turnAway(display: Display, window: Window, why: string): void {
+    const regions = display.regions.filter((region) => region.window === window);
+    for (const region of regions) display.show(undefined, region);
+    this.session.withdraw(window, display);
+    if (regions.length > 0)
+      display.messages.show(`${window.title} ${why}; ${commandKey(display.user)} P lists the ports`, NOTICE_SECONDS);
   }
 
   private update(display: Display): void {

@@ -196,7 +196,7 @@ export class Port implements Tap {
       const reason = this.window.session.explain(error);
       if (reason !== this.reason) this.tell(`down: ${reason}`);
       this.reason = reason;
-      this.retry.schedule(['serial', 'program'].includes(this.spec.target.kind) ? 'failed' : 'harmless');
+      this.retry.schedule(/connection refused/i.test(reason) ? 'harmless' : 'failed');
     }
   }
 

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, renameSync, symlinkSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Termios } from '../../src/os/termios.ts';
@@ -117,14 +117,9 @@ describe('a port', () => {
     const all = async (state) =>
       expect.poll(async () => (await appliance.ports()).every((port) => port.state === state)).toBe(true);
     const cycle = async () => {
-      // New ptys are made first, so that no link leads to a number that another test has taken meanwhile.
-      const next = names.map((name) => box.device(`${name}.next`));
-      for (const name of names) symlinkSync('absent', box.path(`${name}.gone`));
-      for (const name of names) renameSync(box.path(`${name}.gone`), box.path(name));
       for (const device of devices) device.close();
       await all('down');
-      for (const name of names) renameSync(box.path(`${name}.next`), box.path(name));
-      devices = next;
+      devices = names.map((name) => box.device(name));
       await all('up');
     };
     const { pid } = appliance.daemon;

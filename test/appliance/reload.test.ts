@@ -59,7 +59,8 @@ describe('reload', () => {
     box.write('ttyplexd.conf', base);
     appliance.daemon.kill('SIGHUP');
     await appliance.logs('other', 'closed: taken out of the config');
-    await appliance.reaches('kept', { viewers: [{ role: 'writer' }, { role: 'spy' }] });
+    await viewer.shows('other was taken out of the config');
+    await appliance.reaches('kept', { viewers: [{ role: 'writer' }] });
     clearInterval(stream);
 
     await expect.poll(() => [appliance.raw('kept'), heard]).toEqual([sent, sent]);

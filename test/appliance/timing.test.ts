@@ -74,6 +74,18 @@ describe('a port that is down', () => {
     expect(port.tries).toBeGreaterThan(tries);
   });
 
+  it('does not follow an old link to a pty that has hung up, whoever has its number now', () => {
+    const box = new Sandbox();
+    const device = box.device();
+    withFakeClock();
+    const port = failing(device.link, 'ended');
+    vi.advanceTimersByTime(60_000);
+    expect(port.tries).toBe(1);
+    box.device();
+    vi.advanceTimersByTime(250);
+    expect(port.tries).toBe(2);
+  });
+
   it('shares one timer with all the others, and backs off for a command but not for a peer that refuses', () => {
     withFakeClock();
     const commands = Array.from({ length: 50 }, () => failing(undefined, 'ended'));
