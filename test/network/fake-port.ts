@@ -1,3 +1,4 @@
+import { ASSUMED_SETTINGS } from '../../src/lines/network/remote-port.ts';
 import { UserError } from '../../src/os/errors.ts';
 
 const MAX_BAUD = 4_000_000;
@@ -10,21 +11,7 @@ export class FakePort {
   unsent = 0;
   port = this;
   calls = [];
-  current = {
-    baud: 9600,
-    bits: 8,
-    parenb: false,
-    parodd: false,
-    cmspar: false,
-    cstopb: false,
-    crtscts: false,
-    ixon: false,
-    ixoff: false,
-    ixany: false,
-    istrip: false,
-    clocal: true,
-    hupcl: false,
-  };
+  current = { ...ASSUMED_SETTINGS };
   lines = { dtr: true, rts: true, cts: true, dsr: true, cd: false, ri: false };
   counts = { frame: 0, parity: 0, overrun: 0, break: 0 };
   /** While false, a write is taken and then the port pushes back. */

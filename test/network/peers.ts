@@ -3,6 +3,8 @@
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
+import { networkInterfaces } from 'node:os';
+import { pipeline } from 'node:stream';
 import { expect, onTestFinished } from 'vitest';
 import { openLine, parseTarget } from '../../src/lines/target.ts';
 
@@ -106,15 +108,29 @@ export function startTelnetd(box, program = '/bin/sh') {
 /** ser2net in front of a device. `accepter` is `telnet(rfc2217)` or `telnet`. */
 export async function startSer2net(box, path, { accepter = 'telnet(rfc2217)', host = '127.0.0.1' } = {}) {
   const port = await freePort();
-  const config = [
-    'connection: &test',
-    `  accepter: ${accepter},tcp,${host},${port}`,
-    `  connector: serialdev(nouucplock),${path},9600n81,local`,
-    '  options: { chardelay: false }',
-  ];
-  box.spawn(['ser2net', '-n', '-u', '-c', box.write(`ser2net-${port}.yaml`, `${config.join('\n')}\n`)]);
+  const isIPv6 = host.includes(':');
   // A trial connection would open the device, so the kernel's table is asked instead.
-  const listening = new RegExp(`:${port.toString(16).padStart(4, '0')} 0+:0000 0A`, 'i');
-  await expect.poll(() => readFileSync(`/proc/net/${host.includes(':') ? 'tcp6' : 'tcp'}`, 'utf8')).toMatch(listening);
-  return port;
+  const listed = (table, entry) => expect.poll(() => readFileSync(`/proc/net/${table}`, 'utf8')).toMatch(entry);
+  function start(where) {
+    const config = [
+      'connection: &test',
+      `  accepter: ${accepter},${where}`,
+      `  connector: serialdev(nouucplock),${path},9600n81,local`,
+      '  options: { chardelay: false }',
+    ];
+    box.spawn(['ser2net', '-n', '-u', '-c', box.write(`ser2net-${port}.yaml`, `${config.join('\n')}\n`)]);
+  }
+
+  const addresses = Object.values(networkInterfaces()).flat();
+  if (addresses.some(({ internal, family }) => !internal && family === (isIPv6 ? 'IPv6' : 'IPv4'))) {
+    start(`tcp,${host},${port}`);
+    await listed(isIPv6 ? 'tcp6' : 'tcp', new RegExp(`:${port.toString(16).padStart(4, '0')} 0+:0000 0A`, 'i'));
+    return port;
+  }
+
+  // ser2net will not bind even loopback on a machine with no other address, so there it stands behind a relay.
+  const socketPath = box.path(`ser2net-${port}.socket`);
+  start(`unix,${socketPath}`);
+  await listed('unix', new RegExp(`00010000 .*${socketPath}`));
+  return serve((socket) => pipeline(socket, connect(socketPath), socket, () => {}), { host, noDelay: true });
 }
