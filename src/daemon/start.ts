@@ -20,8 +20,6 @@ import { Server } from './server.ts';
 import { createFolder, folderOf, sharedFolderOf } from './socket-folder.ts';
 import { superviseProcess } from './supervise.ts';
 
-export { superviseProcess };
-
 const INTERRUPT = 0x03;
 const MAX_TYPE_AHEAD_BYTES = 1024 * 1024;
 

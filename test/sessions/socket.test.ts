@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, chownSync, existsSync, mkdirSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
+import { chmodSync, chownSync, existsSync, mkdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { ask, connect } from '../../src/cli/client.ts';
 import { MAX_WAITING } from '../../src/daemon/lobby.ts';
@@ -22,6 +22,14 @@ import {
 /** The full count is 1000. */
 const ATTACH_CYCLES = Number(process.env.ATTACH_CYCLES ?? 60);
 
+/** Loaded into the daemon. On a signal, it writes down how much memory is still in use. */
+const MEMORY_PROBE = `process.on('SIGUSR2', () => {
+  gc();
+  gc();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  require('fs').writeFileSync('memory', heapUsed + arrayBuffers + '\\n');
+});`;
+
 async function running(...args) {
   const box = new Sandbox();
   await box.start(...args);
@@ -40,7 +48,6 @@ function closeAll(connections) {
 }
 
 const stillOpen = (connections) => connections.filter(({ socket }) => !socket.destroyed);
-const residentKb = (pid) => Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]);
 
 test('a client of another version is told what to do, and can still list the session', async () => {
   const { box, daemon } = await running();
@@ -199,11 +206,10 @@ describeWith(['root'], 'a socket folder of another user', () => {
 
 test('attaching again and again leaks no descriptor, and no memory', { timeout: 600_000 }, async () => {
   const box = new Sandbox();
-  // A display of this size takes megabytes, so the capped heap would not outlast a leak of them.
-  box.env.NODE_OPTIONS = '--max-old-space-size=48';
-  await box.start('sh', '-c', 'echo inside; cat');
+  const NODE_OPTIONS = `--expose-gc --require ${box.write('probe.cjs', MEMORY_PROBE)}`;
+  await box.spawn(['ttyplex', '-dm', 'sh', '-c', 'echo inside; cat'], { env: { NODE_OPTIONS } }).finished;
   const [daemon] = box.daemons;
-  const terminal = describedTerminal({ size: { cols: 400, rows: 200 } });
+  const terminal = describedTerminal({ size: { cols: 200, rows: 60 } });
   const cycles = async (count) => {
     for (let cycle = 0; cycle < count; cycle++) {
       const connection = await connect(socketPath(box));
@@ -215,10 +221,14 @@ test('attaching again and again leaks no descriptor, and no memory', { timeout: 
       expect((await ask(connection, { type: 'attach', terminal, others: 'share' })).status).toBe(cycle % 2);
     }
     await expect.poll(async () => (await box.run('-ls')).stdout).toContain('(Detached)');
-    return { descriptors: descriptorCount(daemon), residentKb: residentKb(daemon) };
+    box.write('memory', '');
+    process.kill(daemon, 'SIGUSR2');
+    await expect.poll(() => box.read('memory')).toContain('\n');
+    return { descriptors: descriptorCount(daemon), bytes: Number(box.read('memory')) };
   };
-  const warm = await cycles(40);
+  const warm = await cycles(20);
   const end = await cycles(ATTACH_CYCLES);
   expect(end.descriptors).toBe(warm.descriptors);
-  expect(end.residentKb - warm.residentKb).toBeLessThan(64 * 1024);
+  // Compiled code grows a little, and far less than kept displays would.
+  expect(end.bytes - warm.bytes).toBeLessThan(2 * 1024 * 1024);
 });
