@@ -23,11 +23,11 @@ class Reference {
   }
 }
 
-/** `box` is a Sandbox for either multiplexer. */
-export async function countBytes(box, type, { windows, steps }) {
+/** `box` is a Sandbox for either multiplexer, and `settings` are further lines for the startup file. */
+export async function countBytes(box, type, { windows, steps, settings = [] }) {
   const devices = windows.map((_, number) => box.device(`device${number}`));
   const references = windows.map(() => new Reference());
-  const rc = ['vbell off', ...devices.map(({ path }) => `screen ${path}`)];
+  const rc = ['vbell off', ...settings, ...devices.map(({ path }) => `screen ${path}`)];
   const end = box.attach(['-c', box.write('rc', `${rc.join('\n')}\n`)], {
     emulate: false,
     env: { TERM: type, LANG: 'C' },

@@ -33,18 +33,18 @@ function expectGlassToShowWindow({ glass, window }, type) {
 }
 
 const output = programOutput(SIZE, { characters: [...'abX~  ─╔é漢'], renditions: ['1', '4', '5', '7'] });
-const windowNumber = fc.nat(4);
+const windowNumber = fc.nat(3);
 const event = fc.oneof(
   { weight: 8, arbitrary: fc.record({ output }) },
   { weight: 2, arbitrary: fc.record({ output, to: windowNumber }) },
-  { weight: 3, arbitrary: fc.record({ show: windowNumber }) },
+  { weight: 6, arbitrary: fc.record({ show: windowNumber }) },
   { weight: 2, arbitrary: fc.record({ xoff: fc.boolean() }) },
   fc.record({ held: fc.boolean() }),
   fc.record({ status: fc.constantFrom('', 'up', 'a longer status') }),
   fc.constantFrom({ typed: true }, { printed: 'a line\r\n' }),
 );
 /** After an event, time passes; `true` is as long as the painting takes. */
-const script = fc.array(fc.tuple(event, fc.constantFrom(0, 30, 200, true, true)), { maxLength: 30, size: 'max' });
+const script = fc.array(fc.tuple(event, fc.constantFrom(0, 30, 200, true, true)), { minLength: 25, maxLength: 40 });
 
 function play(rig, { output, to, show, xoff, held, status, typed, printed }) {
   if (output !== undefined) rig.write(output, rig.windows[to]);
@@ -81,7 +81,7 @@ test.each(SIMULATED_TYPES)('after any frames, page switches and XOFFs, a %s show
       catchUp();
       expect(rig.glass.printed).toBe(events.map(([{ printed = '' }]) => printed).join(''));
     }),
-    fuzzing(8),
+    fuzzing(6),
   );
 });
 

@@ -37,7 +37,7 @@ export class Rig {
     this.glass = simulate(type);
     const wire = new Wire(this.glass, { baud, xonXoff });
     this.wire = wire;
-    this.windows = Array.from({ length: 5 }, () => bareWindow(size));
+    this.windows = Array.from({ length: 4 }, () => bareWindow(size));
     this.window = this.windows[0];
     const port = {
       write: (bytes) => wire.write(bytes),
