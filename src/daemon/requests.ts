@@ -28,16 +28,10 @@ export type RequestHandler = (client: Client, request: any) => Promise<Omit<Done
 
 const OK = { status: 0 };
 
-/** What `-p` may name besides a window. */
+/** What `-p` may name besides a window, and the commands that then run on the blank window. */
 const PRESELECTIONS = new Map([
-  ['-', [['select', '-']]],
-  [
-    '=',
-    [
-      ['select', '-'],
-      ['windowlist', '-b'],
-    ],
-  ],
+  ['-', []],
+  ['=', [['windowlist', '-b']]],
   ['+', [['screen']]],
 ]);
 
@@ -103,18 +97,27 @@ function checkMayAttach(client: Client, { terminal, others }: AttachRequest): vo
     throw new UserError('attaching from inside the session would make it show itself');
 }
 
+/** No other window is shown on the way, since showing one may take its writelock. */
+function showFirstWindow(display: Display, name: string | undefined): void {
+  const { session, user } = display;
+  const named = name === undefined ? undefined : session.windows.find(name, session.windowsFor(user));
+  display.show(named ?? session.recentWindowsFor(user)[0]);
+  if (name !== undefined && !named) display.messages.show(`no window '${name}'`);
+}
+
 async function attach(client: Client, request: AttachRequest) {
   const { interpreter, session, user, connection } = client;
   const { terminal, others, preselect, adapt, commands = [] } = request;
   if (isProtected(session, user)) await passGate(connection, await challengesToAttach(session, user));
   checkMayAttach(client, request);
 
+  const special = PRESELECTIONS.get(preselect ?? '');
   const replaced = others === 'detach' || others === 'hangUp' ? displaysOf(client) : [];
   // A terminal that cannot work fails here, before any other is detached.
   const display = addClientDisplay(session, user, connection, terminal);
   try {
     for (const other of replaced) detach(other, { remote: true, power: others === 'hangUp' });
-    display.show(session.recentWindowsFor(user)[0]);
+    if (!special) showFirstWindow(display, preselect);
     session.startDisplay(display);
   } catch (error) {
     display.close({ message: `ttyplex: ${session.explain(error)}`, status: 1 });
@@ -122,8 +125,6 @@ async function attach(client: Client, request: AttachRequest) {
   }
 
   const caller = interpreter.callerFor(display, 'remote');
-  const special = PRESELECTIONS.get(preselect ?? '');
-  if (preselect !== undefined && !special) display.guard(() => display.show(findWindow(caller, preselect)));
   if (adapt) for (const window of session.windowsFor(user)) if (!window.fixedSize) window.resize(display.focus.area);
   for (const action of [...commands, ...(special ?? [])]) display.guard(() => interpreter.run(caller, action));
   return 'open' as const;

@@ -27,7 +27,7 @@ interface Peer {
 }
 
 /** Node has no public way to a socket's descriptor. */
-export function descriptorOf(handleOwner: object): number {
+function descriptorOf(handleOwner: object): number {
   return (handleOwner as { _handle: { fd: number } })._handle.fd;
 }
 

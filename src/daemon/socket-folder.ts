@@ -9,7 +9,7 @@ export { checkSessionName } from '../session/session-name.ts';
 
 type Environment = Record<string, string | undefined>;
 
-export const SYSTEM_FOLDER = '/run/ttyplex';
+const SYSTEM_FOLDER = '/run/ttyplex';
 const MAX_ADDRESS_BYTES = 107;
 
 export interface SocketFile {

@@ -129,6 +129,13 @@ test('-p chooses a window, the blank one, the list or a new one', async () => {
   expect(await box.run('-p', 'nine', '-X', 'kill')).toMatchObject({ status: 1, stderr: "ttyplex: no window 'nine'\n" });
 });
 
+test('-p leaves the window that was current alone', async () => {
+  const box = new Sandbox();
+  await box.start('-c', box.write('rc', 'screen\nscreen'));
+  await box.attach(['-r', '-p', '0'], { cols: 100, rows: 30 }).shows('$');
+  expect((await box.run('-p', '1', '-Q', 'info')).stdout).toContain('/(80,24)');
+});
+
 test('-A gives windows that are out of sight the new size', async () => {
   const box = new Sandbox();
   await box.start('-c', box.write('rc', 'screen\nscreen'));
