@@ -1,4 +1,7 @@
 {
+  'variables': {
+    'has_compiler': '<!(node src/build/require-compiler.mjs)',
+  },
   'target_defaults': {
     'cflags': ['-std=gnu11', '-O2', '-Wall', '-Wextra'],
     'defines': ['_GNU_SOURCE', 'NAPI_VERSION=8'],
