@@ -100,7 +100,7 @@ test('a terminal that can only address its cursor is still painted', () => {
 
 test("a VT100's pending wrap does not carry a second write to the last column onto the next row", () => {
   const { paint, glass } = simulated('vt100');
-  const lines = ['a', '', '', 'b'].map((text) => text && text.padStart(80));
+  const lines = ['a'.padStart(80), '', '', 'b'.padStart(80)];
   paint(lines);
   expect(glass.lines.slice(0, 5)).toEqual([...lines, '']);
 });
