@@ -128,7 +128,7 @@ export class Port implements Tap {
     await this.opening;
     const isSameDevice = isDeepStrictEqual({ ...window.target, flags: {} }, { ...target, flags: {} });
     const control = window.line?.port;
-    this.setTarget(target);
+    window.target = target;
     this.retry.cancel();
     if (isSameDevice && control && 'flags' in target) {
       await control.configure({ ...(target.kind === 'serial' && OPENING_SETTINGS), ...target.flags });
@@ -212,11 +212,7 @@ export class Port implements Tap {
 
   private keep(settings: LineSettings): void {
     const { target } = this.window;
-    if (target && 'flags' in target && settings.baud > 0) this.setTarget({ ...target, flags: settings });
-  }
-
-  private setTarget(target: Target): void {
-    Object.assign(this.window, { target });
+    if (target && 'flags' in target && settings.baud > 0) this.window.target = { ...target, flags: settings };
   }
 
   private show(text: string): void {

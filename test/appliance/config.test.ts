@@ -19,6 +19,7 @@ describe('a config', () => {
     ['port b ./absent 9600,8x1', "unknown line flag '8x1'"],
     ['port b //ssh host', "unknown window type '//ssh'"],
     ['portsize 80 99999', 'out of range for rows'],
+    ['acladd root', 'allow lines'],
     ['width 132', 'portsize'],
     ['logsize huge', "such as 10M, not 'huge'"],
     ['allow root write', 'missing a port name'],

@@ -33,11 +33,11 @@ describe("a port's logs", () => {
     const everyByte = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));
     const text = '\r\n\x1b[1;31mred\x1b[m\r\n10%\r100%\r\nx\r\x1b[K2031-01-01T00:00:00.000Z * break by root\r\nlogin: ';
     device.write(Buffer.concat([everyByte, Buffer.from(text)]));
-    await appliance.logs('sw1', new RegExp(`${STAMP} \\| red\n${STAMP} \\| 100%\n.*\n${STAMP} \\| login:$`));
+    await appliance.logs('sw1', new RegExp(`${STAMP} \\| red\n${STAMP} \\| 100%\n.*\n${STAMP} \\| login: $`));
     await expect.poll(() => appliance.raw('sw1')).toBe(everyByte.toString('latin1') + text);
 
     expect(await appliance.ctl('break', 'sw1')).toMatchObject({ status: 0 });
-    await appliance.logs('sw1', /login:\n\S+ \* break by \S+\n/);
+    await appliance.logs('sw1', /login: \n\S+ \* break by \S+\n/);
     const lines = appliance.log('sw1').trimEnd().split('\n');
     expect(lines.filter((line) => !new RegExp(`^${STAMP} [|*] [^\\x00-\\x08\\x0a-\\x1f]*$`).test(line))).toEqual([]);
     expect(lines.filter((line) => /^\S+ \* break/.test(line))).toHaveLength(1);

@@ -70,7 +70,7 @@ describe("a device's output", () => {
           .map((line) => line.replace('1970-01-01T00:00:00.000Z ', ''));
         const marks = lines.filter((line) => !line.startsWith('| '));
         expect(marks).toEqual([...events.filter((event) => event === true), true].map(() => '* true mark'));
-        expect(lines).toEqual(
+        expect(lines.map((line) => line.trimEnd())).toEqual(
           expect.arrayContaining(ended.filter((line) => line.trim()).map((line) => `| ${line.trimEnd()}`)),
         );
       }),

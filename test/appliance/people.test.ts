@@ -25,16 +25,21 @@ describe("the writer's seat", () => {
     await writer.exits(0);
     await expect.poll(() => roles(appliance, 'sw1')).toEqual(['spy']);
 
-    spy.write('typed\x01b\x01:stty 300\r\x01:stuff stuffed\r\x01:echo tried\r');
+    device.write('the picture\r\n');
+    await spy.shows('the picture');
+    spy.write('typed\x01C\x01Z\x01b\x01:stty 300\r\x01:stuff stuffed\r\x01:echo tried\r');
     await spy.shows('tried');
     spy.write('x');
     await spy.shows('sw1 is read-only; C-a T takes over');
     expect(await appliance.port('sw1')).toMatchObject({ bytes: { sent: 0 }, settings: '38400,8N1' });
 
+    expect(await appliance.screen('sw1')).toMatch(/^the picture/);
+    expect(spy.text).toContain('the picture');
+
     spy.write('\x01Tasked');
     await device.receives('asked');
     expect(device.received).toBe('asked');
-    await appliance.logs('sw1', /as writer\n.*as spy\n.*detach by.*\n.* is the writer\n/);
+    await appliance.logs('sw1', /as writer\n.*as spy\n.*detach by.* is the writer\n/s);
     expect(appliance.log('sw1')).not.toContain('break');
   });
 
@@ -55,6 +60,27 @@ describe("the writer's seat", () => {
     await device.receives('fresh');
     expect(device.received).toBe('fresh');
     expect((await appliance.ctl('who')).stdout).toMatch(new RegExp(`sw1 +writer +\\S+ on ${third.path}`));
+  });
+});
+
+describe('a password', () => {
+  it('is asked for by console, and keeps scripts out', async () => {
+    const box = new Sandbox();
+    const device = box.device();
+    const appliance = await startAppliance(box, 'port sw1 ./device');
+    const first = appliance.console('sw1');
+    await appliance.reaches('sw1', { writer: expect.any(String) });
+    first.write('\x01:password\rsesame\rsesame\r');
+    await expect
+      .poll(() => appliance.request({ type: 'screen', port: 'sw1' }))
+      .toMatchObject({ status: 1, output: '' });
+
+    const second = appliance.console('sw1', '--force');
+    await second.shows(/password/i);
+    second.write('sesame\r');
+    await first.shows('takeover');
+    second.write('in');
+    await device.receives('in');
   });
 });
 

@@ -41,7 +41,7 @@ describe('the readable log', () => {
     log.read([], 'login: ');
     pass(600);
     log.catchUp();
-    expect(written()).toBe('00:00.000Z | login:');
+    expect(written()).toBe('00:00.000Z | login: ');
     log.read(['login: root', 'Welcome'], '');
     expect(written()).toBe('00:00.000Z | login: root\n00:00.600Z | Welcome\n');
   });

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Termios } from '../../src/os/termios.ts';
@@ -110,10 +110,13 @@ describe('a port', () => {
     const box = new Sandbox();
     const names = Array.from({ length: 10 }, (_, i) => `p${i}`);
     let devices = names.map((name) => box.device(name));
-    const appliance = await startAppliance(
-      box,
-      `logdir logs\n${names.map((name) => `port ${name} ./${name} 9600`).join('\n')}`,
+    // Resident memory swings with the collector's mood, so the daemon reports what is left after a collection.
+    const probe = box.write(
+      'probe.cjs',
+      "process.on('SIGUSR2', () => (gc(), console.error(JSON.stringify(process.memoryUsage()))));",
     );
+    const config = `logdir logs\n${names.map((name) => `port ${name} ./${name} 9600`).join('\n')}`;
+    const appliance = await startAppliance(box, config, { env: { NODE_OPTIONS: `--expose-gc --require ${probe}` } });
     const all = async (state) =>
       expect.poll(async () => (await appliance.ports()).every((port) => port.state === state)).toBe(true);
     const cycle = async () => {
@@ -122,16 +125,22 @@ describe('a port', () => {
       devices = names.map((name) => box.device(name));
       await all('up');
     };
-    const { pid } = appliance.daemon;
-    const descriptors = () => readdirSync(`/proc/${pid}/fd`).length;
-    const megabytes = () => Number(/VmRSS:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) / 1024;
+    const { daemon } = appliance;
+    const descriptors = () => readdirSync(`/proc/${daemon.pid}/fd`).length;
+    const megabytes = async () => {
+      daemon.err = '';
+      daemon.kill('SIGUSR2');
+      await expect.poll(() => daemon.err).toContain('\n');
+      const { heapUsed, external } = JSON.parse(daemon.err);
+      return (heapUsed + external) / 1024 / 1024;
+    };
 
     await cycle();
     for (const name of names) await appliance.logs(name, /down.*up/s);
-    const before = { descriptors: descriptors(), megabytes: megabytes() };
+    const before = { descriptors: descriptors(), megabytes: await megabytes() };
     for (let done = 0; done < cycles; done += names.length) await cycle();
     await expect.poll(descriptors).toBeLessThanOrEqual(before.descriptors);
-    expect(megabytes()).toBeLessThan(before.megabytes + 25);
+    expect(await megabytes()).toBeLessThan(before.megabytes + 3);
     expect((await appliance.port('p0')).losses).toBe(1 + Math.ceil(cycles / names.length));
   }, 600_000);
 });

@@ -167,6 +167,7 @@ class ConfigReader implements Reading {
     const { current } = config;
     const actsOnLine = right === 'write' || name === 'exec';
     if (REFUSED.has(name)) throw new UserError('has no place in a config, which is run again at each start and reload');
+    if (name === 'multiuser' || name.startsWith('acl')) throw new UserError('rights are granted by allow lines here');
     if (name === 'width' || name === 'height') throw new UserError("a port's size is set by portsize COLUMNS ROWS");
     if (needs.includes('display')) throw new UserError('needs a display, and a config has none');
 

@@ -63,7 +63,7 @@ export class ReadableLog implements TranscriptReader {
 
   /** Writes what is new of the unfinished line. */
   catchUp(): void {
-    const text = this.extend(this.unfinished.trimEnd(), stampOf(this.clock.wall()));
+    const text = this.extend(this.unfinished, stampOf(this.clock.wall()));
     if (text !== '') this.write(text);
   }
 
@@ -85,7 +85,7 @@ export class ReadableLog implements TranscriptReader {
   /** The text that brings the log up to `line`. */
   private extend(line: string, now: string): string {
     const { written, isOpen } = this;
-    if (line === written || line === '') return '';
+    if (line.trimEnd() === written.trimEnd() || line.trim() === '') return '';
     this.written = line;
     if (isOpen && line.startsWith(written)) return line.slice(written.length);
     const start = `${this.endLine()}${written === '' ? (this.began ?? now) : now} | `;

@@ -5,6 +5,7 @@ import { request } from './daemon.ts';
 import { output } from './output.ts';
 
 const STAMP_LENGTH = '2031-03-09T14:02:11.482Z'.length;
+const SIGN_START = STAMP_LENGTH + 1;
 const TEXT_START = STAMP_LENGTH + ' | '.length;
 
 export interface LogOptions {
@@ -16,11 +17,10 @@ export interface LogOptions {
 
 export async function showLog(name: string, { port, since, grep, follow }: LogOptions): Promise<void> {
   const firstStamp = since === undefined ? '' : new Date(since).toISOString();
-  // Each line is judged by its own time, since the clock may have stepped. `^` in a pattern is the start of the text.
-  const isWanted = (line: string) =>
-    line !== '' &&
-    line.slice(0, STAMP_LENGTH) >= firstStamp &&
-    (!grep || grep.test(line.slice(TEXT_START)) || grep.test(line));
+  // A pattern sees the text with its sign and without, so that both `^panic` and `\* break` work.
+  const matches = (line: string) => !grep || grep.test(line.slice(TEXT_START)) || grep.test(line.slice(SIGN_START));
+  // Each line is judged by its own time, since the clock may have stepped.
+  const isWanted = (line: string) => line !== '' && line.slice(0, STAMP_LENGTH) >= firstStamp && matches(line);
   const decoder = new StringDecoder();
   let line = '';
   /** How much of the line has been printed. An unfinished one is shown as soon as it qualifies. */

@@ -7,7 +7,9 @@ import { statusOf } from '../../appliance/status.ts';
 import { pictureOf } from '../../commands/families/logging.ts';
 import { UserError } from '../../os/errors.ts';
 import { printable } from '../../os/text.ts';
+import { challengesToAttach, isProtected } from '../../session/rights/passwords.ts';
 import { addClientDisplay } from '../client-display.ts';
+import { passGate } from '../password-gate.ts';
 import type { Client, RequestHandler } from '../requests.ts';
 import { listOf, text } from '../shapes.ts';
 import type {
@@ -33,6 +35,42 @@ async function answer(client: Client, output: string) {
   return OK;
 }
 
+function findPort({ ports, session }: Appliance, { user }: Client, given: unknown): Port {
+  const name = portName(given, 'port');
+  const port = ports.get(name);
+  if (port && session.access.maySee(user, port.window)) return port;
+  throw new UserError(`no port '${printable(name)}'`);
+}
+
+/** A script has no way to give a password. */
+function unlessProtected(handler: RequestHandler): RequestHandler {
+  return async (client, request) => {
+    if (isProtected(client.session, client.user))
+      throw new UserError(`session ${client.session.id} is password protected; only console can ask for it`);
+    return handler(client, request);
+  };
+}
+
+async function attachConsole(appliance: Appliance, client: Client, request: ConsoleRequest): Promise<'open'> {
+  const { session, attendance } = appliance;
+  const { user, connection } = client;
+  if (isProtected(session, user)) await passGate(connection, await challengesToAttach(session, user));
+  const port = request.port === undefined ? undefined : findPort(appliance, client, request.port);
+  const wanted = request.force === true ? port : undefined;
+  const refusal = wanted && attendance.refuseByRights(user, wanted);
+  if (refusal) throw new UserError(refusal);
+
+  const display = addClientDisplay(session, user, connection, request.terminal);
+  attendance.setSpying(display, request.spy === true);
+  wanted?.seat.unseat(`${user.name} on ${display.link.name}`);
+  display.show(port?.window);
+  session.startDisplay(display);
+  if (!port) showMenu(appliance, display);
+  else if (display.messages.current === undefined)
+    display.messages.show(attendance.greeting(display, port), GREETING_SECONDS);
+  return 'open';
+}
+
 export function describeChanges({ changes }: LoadReport): string {
   const parts = (['added', 'changed', 'removed'] as const).flatMap((kind) => {
     const names = [...changes].flatMap(([name, change]) => (change === kind ? [name] : []));
@@ -47,15 +85,8 @@ export function applianceRequests(
 ): Record<string, RequestHandler> {
   const { ports, session, attendance, rights } = appliance;
 
-  function findPort({ user }: Client, given: unknown): Port {
-    const name = portName(given, 'port');
-    const port = ports.get(name);
-    if (port && session.access.maySee(user, port.window)) return port;
-    throw new UserError(`no port '${printable(name)}'`);
-  }
-
   function portToWrite(client: Client, request: PortRequest): Port {
-    const port = findPort(client, request.port);
+    const port = findPort(appliance, client, request.port);
     if (request.force === true) attendance.takeOver({ user: client.user }, port);
     return port;
   }
@@ -69,25 +100,10 @@ export function applianceRequests(
       });
   }
 
-  return {
+  const scripts: Record<string, RequestHandler> = {
     async ports(client) {
       const visible = ports.all.filter(({ window }) => session.access.maySee(client.user, window));
       return answer(client, JSON.stringify(await statusOf(visible)));
-    },
-
-    async console(client, request: ConsoleRequest) {
-      const port = request.port === undefined ? undefined : findPort(client, request.port);
-      const refusal = port && request.force === true && attendance.refuseByRights(client.user, port);
-      if (refusal) throw new UserError(refusal);
-      const display = addClientDisplay(session, client.user, client.connection, request.terminal);
-      attendance.setSpying(display, request.spy === true);
-      if (port && request.force === true) port.seat.unseat(`${client.user.name} on ${display.link.name}`);
-      display.show(port?.window);
-      session.startDisplay(display);
-      if (!port) showMenu(appliance, display);
-      else if (display.messages.current === undefined)
-        display.messages.show(attendance.greeting(display, port), GREETING_SECONDS);
-      return 'open';
     },
 
     async send(client, request: SendRequest) {
@@ -114,12 +130,17 @@ export function applianceRequests(
     },
 
     async log(client, request: LogRequest) {
-      await streamLog(client, findPort(client, request.port), Number(request.since) || 0, request.follow === true);
+      await streamLog(
+        client,
+        findPort(appliance, client, request.port),
+        Number(request.since) || 0,
+        request.follow === true,
+      );
       return OK;
     },
 
     async screen(client, request: ScreenRequest) {
-      return answer(client, pictureOf(findPort(client, request.port).window, request.history === true));
+      return answer(client, pictureOf(findPort(appliance, client, request.port).window, request.history === true));
     },
 
     async reload({ user, connection }) {
@@ -133,4 +154,7 @@ export function applianceRequests(
       return { status: 0, message: `reloaded: ${describeChanges(report)}` };
     },
   };
+
+  const guarded = Object.entries(scripts).map(([type, handler]) => [type, unlessProtected(handler)]);
+  return { ...Object.fromEntries(guarded), console: (client, request) => attachConsole(appliance, client, request) };
 }

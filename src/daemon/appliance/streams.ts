@@ -7,6 +7,7 @@ import { UserError } from '../../os/errors.ts';
 import { type Tap, TapStage } from '../../session/window.ts';
 import type { Client } from '../requests.ts';
 
+const LF = 0x0a;
 const CHUNK_BYTES = 256 * 1024;
 const MAX_BACKLOG_BYTES = 8 * 1024 * 1024;
 
@@ -119,9 +120,11 @@ async function sendSnapshot(client: Client, { files, unwritten }: LogSnapshot): 
       for (let at = 0; at < size && client.connection.socket.writable; ) {
         const { bytesRead } = await handle.read(buffer, 0, Math.min(buffer.length, size - at), at);
         if (bytesRead === 0) break;
-        endsLine = buffer[bytesRead - 1] === 0x0a;
-        await sendAll(client, buffer.subarray(0, bytesRead));
-        at += bytesRead;
+        // Whole lines, so that the client never takes a piece of one for a line that is still unfinished.
+        const count = buffer.lastIndexOf(LF, bytesRead - 1) + 1 || bytesRead;
+        endsLine = buffer[count - 1] === LF;
+        await sendAll(client, buffer.subarray(0, count));
+        at += count;
       }
       if (!endsLine && index < files.length - 1) await sendAll(client, Buffer.from('\n'));
     }
