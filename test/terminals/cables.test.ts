@@ -81,22 +81,24 @@ describe.each([
   [
     'a cable',
     async (box, program) => {
-      const end = box.device();
+      const seat = plugIn(box, 'vt', 'vt420', { baud: 38400 });
       await box.start(...program);
-      await box.command('terminal', end.link, '38400', 'vt420');
-      return end;
+      await box.command('terminal', 'vt', '38400', 'vt420');
+      return seat;
     },
   ],
   [
     'a login',
-    async (box, program) => box.attach(program, { emulate: false, env: { TERM: 'vt420', TTYPLEX_SPEED: '38400' } }),
+    async (box, program) => {
+      const end = box.attach(program, { emulate: false, env: { TERM: 'vt420', TTYPLEX_SPEED: '38400' } });
+      return { end, glass: attachSimulator(end, 'vt420', { baud: 38400 }) };
+    },
   ],
 ])('on %s', (_, connect) => {
   test('XOFF stops the painting and nothing else, and is never typed', async () => {
     const box = new Sandbox();
     const program = 'stty raw -echo opost; echo ready; head -c 2 >typed; seq 1000; exec cat >>typed';
-    const end = await connect(box, ['sh', '-c', program]);
-    const glass = attachSimulator(end, 'vt420', { baud: 38400 });
+    const { end, glass } = await connect(box, ['sh', '-c', program]);
     await glass.shows('ready');
     expect(Termios.read(end.fd).get('iflag', C.IXON)).not.toBe(0);
 
@@ -114,7 +116,7 @@ describe.each([
 test("without XON/XOFF, padding keeps a slow terminal's buffer from overflowing", async () => {
   const box = new Sandbox();
   const { end, glass } = plugIn(box, 'wyse', 'wy60', { baud: 38400, xonXoff: false });
-  await box.start('sh', '-c', 'stty raw -echo opost; seq -f %060g 22; exec cat >typed');
+  await box.start('-fn', 'sh', '-c', 'stty raw -echo opost; seq -f %060g 22; exec cat >typed');
   await box.command('terminal', end.link, '38400,-ixon', 'wy60');
   await glass.shows(/^0+1\n.*0022\n/s);
   end.write('\x13\x11');
