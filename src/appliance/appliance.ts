@@ -25,7 +25,7 @@ import { Triggers } from './triggers/triggers.ts';
 
 /** How long a load waits for ports to open or close. A slower one goes on by itself. */
 const SETTLE_MS = 1000;
-const DEFAULT_SCROLLBACK = 1000;
+const DEFAULT_SCROLLBACK = 500;
 
 export interface LoadReport {
   /** False if the file was refused, and nothing changed. */
