@@ -1,4 +1,5 @@
-import { afterEach, beforeAll } from 'vitest';
+import xterm from '@xterm/headless';
+import { afterEach, beforeAll, expect } from 'vitest';
 import { CHECKOUT } from './guest.ts';
 
 /** A ttyplex session in the guest, which ends with each test. */
@@ -22,10 +23,22 @@ export function useSession(guest) {
       await guest.run(`mkfifo -m 600 keys; script -qfec 'ttyplex -r' terminal <>keys >/dev/null & `);
       await guest.prints('ttyplex -ls; rm -f keys', 'Attached');
     },
-    /** The painter may cross a blank by moving the cursor. */
-    says: (text, times = 1) => {
-      const message = text.replaceAll(' ', '(?: |\x1b\\[\\d*C)');
-      return guest.prints('cat terminal', new RegExp(`(${message}[^]*){${times}}`));
-    },
+    says: (text, times = 1) =>
+      expect.poll(async () => countAppearances(text, await guest.run('cat terminal'))).toBeGreaterThanOrEqual(times),
   };
+}
+
+/** Plays a recording back, and counts how often `text` comes onto the glass. */
+async function countAppearances(text, recording) {
+  const terminal = new xterm.Terminal({ allowProposedApi: true, logLevel: 'off' });
+  const isShown = () => {
+    const { active } = terminal.buffer;
+    const rows = Array.from({ length: terminal.rows }, (_, y) => active.getLine(active.baseY + y).translateToString());
+    return rows.some((row) => row.includes(text));
+  };
+  const pieces = recording.split(/(?=[\x1b\r])/);
+  const shown = await Promise.all(
+    pieces.map((piece) => new Promise((resolve) => terminal.write(piece, () => resolve(isShown())))),
+  );
+  return shown.filter((now, index) => now && !shown[index - 1]).length;
 }
