@@ -6,7 +6,7 @@ import { Channel } from '../os/channel.ts';
 import { failedTo, UserError } from '../os/errors.ts';
 import { findProgram } from '../os/files.ts';
 import { type Environment, forkOnPty } from '../os/pty.ts';
-import { type Size, writeSize } from '../os/termios.ts';
+import { type Size, Termios, writeSize } from '../os/termios.ts';
 import type { Line, LineEvents } from './line.ts';
 
 export interface ProgramOptions {
@@ -67,6 +67,8 @@ export class ProgramLine implements Line {
       // The line ends when the program does, and no sooner.
       end: () => events.drained(),
     });
+    // Packet mode reports only changes, and a quick program may have made one before it was turned on.
+    events.flow(Termios.read(this.fd).get('iflag', C.IXON) !== 0);
   }
 
   write(bytes: Uint8Array): boolean {

@@ -48,6 +48,13 @@ test('a program that closes its terminal can open it again', async () => {
   await expect.poll(() => seen.dataAtEnd).toBe('back\r\n');
 });
 
+test("a program's use of XON/XOFF is reported at the start, and at each change", async () => {
+  const { line, seen } = start(new Sandbox(), 'sh', '-c', 'read x; stty -ixon; read x');
+  expect(seen.flows).toEqual([true]);
+  line.write(Buffer.from('\n'));
+  await expect.poll(() => seen.flows).toEqual([true, false]);
+});
+
 test('a leading dash makes a login shell', async () => {
   expect(await outputOf(new Sandbox(), '-/bin/sh', '-c', 'echo "[$0]"')).toContain('[-sh]');
 });
