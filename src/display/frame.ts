@@ -21,6 +21,8 @@ export class Frame {
   status = '';
   /** What the picture is of. A terminal with page memory keeps each subject on a page of its own. */
   subject: object | undefined = undefined;
+  /** Nothing but this picture may be left on the terminal, whose own keys can turn its pages. */
+  isAlone = false;
 
   constructor(readonly size: Size) {
     this.rows = Array.from({ length: size.rows }, () => new Row(size.cols));
@@ -29,7 +31,7 @@ export class Frame {
   clear(): void {
     for (const row of this.rows) row.clear();
     Object.assign(this.cursor, { x: 0, y: 0, shape: 'normal' });
-    this.reverseVideo = this.bracketedPaste = false;
+    this.reverseVideo = this.bracketedPaste = this.isAlone = false;
     this.mouse = 0;
     this.status = '';
     this.subject = undefined;

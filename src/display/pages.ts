@@ -43,6 +43,21 @@ export class PageMemory {
     for (const page of this.pages) if (page.subject === subject) page.subject = undefined;
   }
 
+  /** Selects each page that holds text out of sight, sends `clear` there, and comes back. It changes no state here. */
+  wiping(clear: string): string {
+    const wipes = this.hidden.map(({ select }) => select + clear).join('');
+    return wipes && this.isSelected ? wipes + this.current.select : '';
+  }
+
+  /** Takes it that `wiping` has been sent. */
+  wiped(): void {
+    for (const page of this.hidden) {
+      page.subject = undefined;
+      page.glass.isKnown = false;
+    }
+    this.current.glass.loseCursor();
+  }
+
   /** Someone else may have selected another page. */
   deselect(): void {
     this.isSelected = false;
@@ -64,6 +79,10 @@ export class PageMemory {
       page.glass.isKnown = false;
     }
     return { select: page.select, prepare: page.glass.isKnown ? '' : page.prepare, glass: page.glass };
+  }
+
+  private get hidden(): Page[] {
+    return this.pages.filter((page) => page !== this.current && page.glass.isKnown);
   }
 
   private leastRecentlyShown(): Page {

@@ -93,6 +93,7 @@ export class Painter {
     const { caps, size } = this;
     return (
       caps.all('rmir', 'rmacs', 'sgr0', 'rmkx', 'CE') +
+      this.wiping +
       this.modes.undoing +
       (caps.get('csr', 0, size.rows - 1) ?? '') +
       address(caps, this.stylus.glass, 0, size.rows - 1) +
@@ -125,6 +126,7 @@ export class Painter {
     }
     if (rowPainter.lastCellMethod === 'never') frame.rows.at(-1)!.erase(this.size.cols - 1, this.size.cols);
     this.turnTo(frame.subject);
+    if (frame.isAlone) this.wipeHiddenPages();
     this.modes.sync(frame);
 
     rowPainter.limit = budget;
@@ -138,6 +140,17 @@ export class Painter {
     if (this.memory) this.readyForTurn();
     if (complete) this.modes.syncCursor(frame.cursor);
     return { bytes: stylus.take(), complete };
+  }
+
+  private get wiping(): string {
+    return this.memory?.wiping(this.caps.all('clear')) ?? '';
+  }
+
+  private wipeHiddenPages(): void {
+    const { wiping } = this;
+    if (!wiping) return;
+    this.stylus.output += wiping;
+    this.memory?.wiped();
   }
 
   private forgetGlass(): void {

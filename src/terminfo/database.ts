@@ -4,7 +4,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeError, UserError } from '../os/errors.ts';
 import { type Entry, parseCompiled } from './entry.ts';
-import { builtInEntry, corrected } from './profiles.ts';
+import { BUILT_IN_TYPES, builtInEntry, corrected } from './profiles.ts';
 
 type Environment = Record<string, string | undefined>;
 
@@ -41,10 +41,17 @@ export function isInstalled(type: string, env: Environment): boolean {
 
 /** The installed entry with its known errors corrected, or else a built-in one. */
 export function loadEntry(type: string, env: Environment): Entry {
+  // A terminal with Caps Lock on, like its badge, says WY60.
+  const entry = findEntry(type, env) ?? findEntry(type.toLowerCase(), env);
+  if (entry) return entry;
+  throw new UserError(
+    `cannot find terminal type '${type}' in terminfo; install ncurses-term, or use one of ${BUILT_IN_TYPES.join(', ')}`,
+  );
+}
+
+function findEntry(type: string, env: Environment): Entry | undefined {
   const path = findFile(type, env);
-  const entry = path ? corrected(readEntry(path)) : builtInEntry(type);
-  if (!entry) throw new UserError(`cannot find terminal type '${type}' in terminfo; set TERM, or install ncurses-term`);
-  return entry;
+  return path ? corrected(readEntry(path)) : builtInEntry(type);
 }
 
 function readEntry(path: string): Entry {

@@ -240,6 +240,34 @@ describe.each(Object.keys(PAGES))('page memory on a %s', (type) => {
     expect(show(0)).toBeLessThanOrEqual(16);
   });
 
+  test('a cursor that shows again adds only the sequence for that', () => {
+    const { show, paint, glass } = paged();
+    for (const number of [0, 1]) show(number);
+    const plainSwitch = show(0);
+    paint(windows[1].lines, { subject: windows[1], cursor: { shape: 'hidden' } });
+    expect(show(0)).toBe(plainSwitch + (entryOf(type).strings.cnorm ?? '').length);
+    expect(glass.cursorVisible).toBe(true);
+  });
+
+  test.each([
+    ['a picture that must be alone', ({ paint }) => paint(['locked'], { isAlone: true })],
+    ['leaving', ({ glass, painter }) => glass.feed(painter.leave())],
+  ])('%s wipes the pages that are out of sight', (_, act) => {
+    const terminal = paged();
+    const { show, glass } = terminal;
+    for (const number of [0, 1, 2, 1]) show(number);
+    act(terminal);
+    expect([0, 2].map((page) => glass.linesOf(page).join(''))).toEqual(['', '']);
+    expect(glass.pageNumber).toBe(1);
+  });
+
+  test('a window whose page was wiped is repainted', () => {
+    const { show, paint } = paged();
+    for (const number of [0, 1]) show(number);
+    paint(['locked'], { isAlone: true });
+    for (const number of [1, 0]) expect(show(number)).toBeGreaterThan(1900);
+  });
+
   test('only what changed out of sight is painted', () => {
     const { show } = paged();
     for (const number of [0, 1]) show(number);

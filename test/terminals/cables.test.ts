@@ -217,6 +217,24 @@ test("the appliance starts a terminal that comes late, with its user's rights, a
   await glass.shows('[ttyplex has left this terminal]');
 });
 
+test("a console user's terminal starts at their first port, and its select keys count only theirs", async () => {
+  const box = new Sandbox();
+  const names = ['a', 'b', 'c', 'd', 'first', 'second'];
+  const boards = names.map((name) => box.device(name));
+  const { end, glass } = plugIn(box, 'desk', 'wy60');
+  const ports = names.map((name) => `port ${name} ./${name}\n`).join('');
+  await startAppliance(box, `${ports}allow nobody write first second\nterminal ./desk 38400 WY60 -u nobody -d wy60\n`);
+  for (const [index, board] of boards.entries()) board.write(`this is ${names[index]}`);
+  await glass.shows('this is first');
+  end.write('\x01a\r');
+  await glass.shows('this is second');
+  end.write('\x01b\r');
+  await expect.poll(() => glass.statusLine).toBe('Shift-F3 has no screen');
+  end.write('\x01f\r');
+  await glass.shows(/screen 0 \(first\)\n.*screen 1 \(second\)/);
+  expect(glass.text).not.toContain('Create');
+});
+
 test.each(['cd', 'dsr'])('%s that returns after a second is a power-up, and a flicker is not', async (signal) => {
   vi.useFakeTimers();
   onTestFinished(() => vi.useRealTimers());

@@ -81,8 +81,9 @@ export const terminalFamily: Family = {
       right: 'admin',
       parse(args) {
         const device = args.word('a device');
-        const isOff = args.count === 1 && args.peek()?.toLowerCase() === 'off' && args.rest().length > 0;
-        return { device, wanted: isOff ? undefined : parseCable(args) };
+        if (args.count !== 1 || args.peek()?.toLowerCase() !== 'off') return { device, wanted: parseCable(args) };
+        args.word('off');
+        return { device, wanted: undefined };
       },
       run(context, { device, wanted }) {
         const path = userPath(context, device);

@@ -3,13 +3,13 @@
 // The line and the display come and go apart. While the line is down the display keeps its regions, and its lock. After
 // a detach the line stays open, and Return starts a new display.
 
+import { charsetOf } from '../../../display/own-encoding.ts';
 import type { TerminalOptions } from '../../../display/terminal.ts';
-import { ASCII, type Encoding, findEncoding, localeEncoding, UTF8 } from '../../../emulator/encodings.ts';
+import { ASCII, localeEncoding, UTF8 } from '../../../emulator/encodings.ts';
 import { SerialLine } from '../../../lines/serial.ts';
 import { DEFAULT_LOCK_FOLDER } from '../../../lines/serial-device.ts';
 import type { LineSettings } from '../../../lines/settings.ts';
 import { UserError } from '../../../os/errors.ts';
-import type { Environment } from '../../../os/pty.ts';
 import type { Size } from '../../../os/termios.ts';
 import { printable } from '../../../os/text.ts';
 import type { Entry } from '../../../terminfo/entry.ts';
@@ -17,7 +17,7 @@ import type { Display } from '../../display.ts';
 import { DEFAULT_SIZE, type Session } from '../../session.ts';
 import type { Window } from '../../window.ts';
 import { CableLink } from './cable-link.ts';
-import { type DsinfoUse, useDsinfo } from './dsinfo-keys.ts';
+import { type DsinfoUse, mayCreateWindows, useDsinfo } from './dsinfo-keys.ts';
 import { watchPower } from './power-watch.ts';
 
 export interface CableSpec {
@@ -175,9 +175,10 @@ export class CabledTerminal {
     }
   }
 
-  /** Where it left off, or else a window that nobody is looking at. */
-  private firstWindowFor({ user }: Display): Window | undefined {
-    const windows = this.session.recentWindowsFor(user);
+  /** Where it left off, or else a window that nobody is looking at: the latest of its own, or the first of those given. */
+  private firstWindowFor(display: Display): Window | undefined {
+    const { session, user } = display;
+    const windows = mayCreateWindows(display) ? session.recentWindowsFor(user) : session.windowsFor(user);
     return (
       windows.find((window) => window === this.lastWindow) ??
       windows.find(({ viewers }) => viewers.size === 0) ??
@@ -191,7 +192,7 @@ export class CabledTerminal {
     return {
       entry,
       size: size ?? { cols: entry.numbers.cols ?? DEFAULT_SIZE.cols, rows: entry.numbers.lines ?? DEFAULT_SIZE.rows },
-      encoding: sevenBit ? ASCII : encodingOf(entry, this.session.env),
+      encoding: sevenBit ? ASCII : (charsetOf(entry) ?? localeEncoding(this.session.env) ?? UTF8),
       trueColor: false,
       baud,
       sevenBit,
@@ -205,12 +206,6 @@ export class CabledTerminal {
     const lines = [...message.split('\n'), this.closed ? '' : 'Press Return to attach.'].filter(Boolean);
     this.link.write(Buffer.from(['', ...lines.map(asAscii), ''].join('\r\n')));
   }
-}
-
-/** A type with colours and no maker's name is an emulator, which speaks as the host does. */
-function encodingOf({ names, numbers, strings }: Entry, env: Environment): Encoding {
-  const isEmulator = numbers.colors !== undefined && !/^(vt|wy|ibm)/.test(names[0]!);
-  return findEncoding(strings.charset ?? '') ?? (isEmulator ? (localeEncoding(env) ?? UTF8) : ASCII);
 }
 
 function asAscii(text: string): string {

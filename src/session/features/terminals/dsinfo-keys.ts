@@ -1,4 +1,5 @@
 // The keys of a dsinfo entry, at work on one display. The first select key stands for window 0, the next for 1, and so on.
+// For a user who is given windows and cannot make them, it stands for the first that they may see, whatever its number.
 
 import type { DsAction, DsEntry, DsKey } from '../../../display/dsinfo/parser.ts';
 import { UserError } from '../../../os/errors.ts';
@@ -20,6 +21,13 @@ const DESCRIPTIONS: Record<Exclude<DsAction, 'select' | 'end' | 'quit'>, string>
   block: 'Block input and output',
   none: 'No action',
 };
+
+const QUIT = { name: 'quit', right: 'admin' } as const;
+const DETACH = { name: 'detach', right: 'view' } as const;
+
+export function mayCreateWindows({ session, user }: Display): boolean {
+  return session.access.mayRun(user, { name: 'screen', right: 'admin' });
+}
 
 class DsinfoKeys {
   private readonly selectKeys: DsKey[];
@@ -72,7 +80,7 @@ class DsinfoKeys {
 
   private select(key: DsKey): void {
     const window = this.windowOf(key);
-    const create = this.labelOf('create');
+    const create = mayCreateWindows(this.display) && this.labelOf('create');
     if (!window) throw new UserError(`${key.label} has no screen${create ? `; ${create} creates one` : ''}`);
     if (window !== this.display.window) this.display.run(['select', String(window.number)], 'keymap');
   }
@@ -88,10 +96,8 @@ class DsinfoKeys {
   private end(output: string, status: number): void {
     const { session, terminal, user } = this.display;
     const endsSession = this.use.ends === 'session';
-    if (
-      !session.access.mayRun(user, endsSession ? { name: 'quit', right: 'admin' } : { name: 'detach', right: 'view' })
-    )
-      throw new UserError(`permission denied (user ${user.name})`);
+    const command = endsSession ? QUIT : DETACH;
+    if (!session.access.mayRun(user, command)) throw new UserError(`permission denied (user ${user.name})`);
     terminal.setLastBytes(output);
     if (endsSession) session.end({ message: '', status });
     else this.display.close({ message: `[detached from ${session.id}]`, status });
@@ -99,7 +105,9 @@ class DsinfoKeys {
 
   private windowOf(key: DsKey): Window | undefined {
     const { session, user } = this.display;
-    return session.windowsFor(user).find(({ number }) => number === this.selectKeys.indexOf(key));
+    const windows = session.windowsFor(user);
+    const index = this.selectKeys.indexOf(key);
+    return mayCreateWindows(this.display) ? windows.find(({ number }) => number === index) : windows[index];
   }
 
   private labelOf(wanted: DsAction): string | undefined {
@@ -107,7 +115,7 @@ class DsinfoKeys {
   }
 
   private describeKeys(): string[] {
-    const { keys } = this.use.entry;
+    const keys = this.use.entry.keys.filter(({ action }) => action !== 'create' || mayCreateWindows(this.display));
     const width = Math.max(...keys.map(({ label }) => label.length));
     return keys.map((key) => `${key.label.padEnd(width)}  ${this.describe(key)}`);
   }
