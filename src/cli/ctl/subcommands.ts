@@ -81,7 +81,11 @@ function addScripting(parser: Parser, choose: Choose): void {
     .command(
       'send <port> [text]',
       'Send text, with \\r, \\n, \\t, \\e, \\xHH and \\\\; without TEXT, standard input as it is',
-      (line) => line.positional('port', PORT).positional('text', { type: 'string' }).option('force', FORCE),
+      (line) =>
+        line
+          .positional('port', PORT)
+          .positional('text', { type: 'string', describe: 'What to send; no Return is added' })
+          .option('force', FORCE),
       ({ name, port, force, text }) =>
         choose(() => {
           const base64 = encodeInput(text === undefined ? readFileSync(0) : bytesOfEscaped(text));
