@@ -141,6 +141,7 @@ function install({ root }) {
   if (root !== undefined) {
     installPrograms(resolve(root));
     installFiles(resolve(root));
+    console.log(`The files are under ${resolve(root)}. No account was made, and no service was started.`);
     return;
   }
 

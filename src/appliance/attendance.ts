@@ -140,7 +140,7 @@ export class Attendance implements Access {
     viewers.set(port, viewer);
     const wantsToWrite = !isSpy && this.rights.mayWrite(user, port.name);
     port.seat.join(viewer, wantsToWrite);
-    if (port.reason) messages.show(`${port.name} is down: ${port.reason}`);
+    if (port.trouble) messages.show(`${port.name} is down: ${port.trouble}`);
     else if (wantsToWrite && port.seat.writer !== viewer) messages.show(describeSpying(user, port));
   }
 }

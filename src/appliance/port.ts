@@ -19,6 +19,8 @@ import { Retry } from './reconnect.ts';
 import { type Guest, Seat, type Viewer } from './seat.ts';
 import { playSteps, type Step } from './sequence.ts';
 
+const NOT_OPENED_YET = 'not opened yet';
+
 export class Port implements Tap {
   readonly stage = TapStage.Record;
   readonly seat = new Seat(this);
@@ -33,7 +35,7 @@ export class Port implements Tap {
   /** When it last came up or went down. */
   since = new Date();
   /** Why it is down. */
-  reason: string | undefined = 'not opened yet';
+  reason: string | undefined = NOT_OPENED_YET;
   private readonly guests = new Map<User, Viewer>();
   private readonly retry = new Retry(this);
   private opening: Promise<void> | undefined;
@@ -51,6 +53,11 @@ export class Port implements Tap {
 
   get name(): string {
     return this.spec.name;
+  }
+
+  /** Why it is down, unless it is only about to be opened. */
+  get trouble(): string | undefined {
+    return this.reason === NOT_OPENED_YET ? undefined : this.reason;
   }
 
   get devicePath(): string | undefined {

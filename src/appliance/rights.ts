@@ -21,6 +21,13 @@ export class Rights {
     this.grantsByUser = new WeakMap();
   }
 
+  /** Whether anyone is granted rights who would come by the socket. A cabled terminal's user need have no account. */
+  get namesOtherAccounts(): boolean {
+    const isOtherAccount = (who: string) =>
+      /^(@|\d+$)/.test(who) || (who !== this.owner.name && who !== 'root' && addon.findAccount(who) !== undefined);
+    return this.grants.some(({ who }) => who.some(isOtherAccount));
+  }
+
   /** Looks the user's groups up afresh. */
   admits(user: User): boolean {
     this.grantsByUser.delete(user);

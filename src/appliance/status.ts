@@ -35,7 +35,7 @@ export interface ViewerStatus {
   since: string;
 }
 
-export function viewersOf({ name, seat }: Port): ViewerStatus[] {
+function viewersOf({ name, seat }: Port): ViewerStatus[] {
   return [...seat.viewers].map((viewer) => ({
     port: name,
     user: viewer.user.name,

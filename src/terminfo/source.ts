@@ -57,7 +57,7 @@ const byCode = (list: [string, string][]) => new Map(list.toReversed().map(([nam
 const NAMES = { boolean: byCode(BOOLEANS), number: byCode(NUMBERS), string: byCode(STRINGS) };
 
 /** What termcap's code stands for. A code that terminfo lacks, such as Screen's own, is its own name. */
-export function terminfoName(code: string, kind: keyof typeof NAMES): string {
+function terminfoName(code: string, kind: keyof typeof NAMES): string {
   return NAMES[kind].get(code) ?? code;
 }
 

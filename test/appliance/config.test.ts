@@ -31,6 +31,10 @@ describe('a config', () => {
     ['trigger a ( true', 'bad pattern'],
     ['trigger a "^panic" true', 'single quotes'],
     ['trigger a x* true', 'matches an empty line'],
+    ['terminal /dev/ttyUSB0 9600 wy60', "/dev/ttyUSB0 belongs to the port 'a'"],
+    ['terminal /dev/ttyUSB1 9600 dumb', 'lacks cursor addressing'],
+    ['terminal /dev/ttyUSB1 9600 wy60 -d wy99', "has no entry for 'wy99'"],
+    ['dsinfo absent', 'no such file'],
     ['break', 'has no place in a config'],
     ['source test.conf', 'includes itself'],
     ['source absent.conf', 'no such file'],
@@ -44,6 +48,13 @@ describe('a config', () => {
     expect((await read(new Sandbox(), 'txdelay 1')).errors).toEqual([
       expect.stringContaining('needs a port line above it'),
     ]);
+  });
+
+  it("refuses a second terminal on a device, and looks entries up in the config's own dsinfo file", async () => {
+    const box = new Sandbox();
+    box.write('keys', 'desk,\n\tdsks=^Aa\\r|F2|,\n');
+    const { errors } = await read(box, 'terminal ./a 9600 wy60 -d desk\ndsinfo keys\nterminal a 9600 vt100');
+    expect(errors).toEqual([expect.stringMatching(/:3: terminal: .*\/a has a terminal already, at .*:1$/)]);
   });
 
   it('only warns of what the name service or another machine may have', async () => {

@@ -117,6 +117,8 @@ describe('ttyplexctl', () => {
       check('c', 'split\nbind x kil\n'),
       check('d', 'wy60|Wyse,\n\tdsks=^A`\\r|Shift-F1|,\n'),
       check('e', 'wy60|Wyse,\n\tdsks=,\n'),
+      check('f', 'wy60|Wyse, dsks=^A`\\r|Shift-F1|,'),
+      check('g', 'PORT a /dev/ttyUSB0\n'),
     ]);
     expect(results).toMatchObject([
       failure(1, 'a:2: split: needs a display'),
@@ -124,6 +126,8 @@ describe('ttyplexctl', () => {
       failure(1, "c:2: bind: unknown command 'kil'"),
       { status: 0, stdout: expect.stringContaining('ok (dsinfo)') },
       failure(1, 'e:2: '),
+      { status: 0, stdout: expect.stringContaining('ok (dsinfo)') },
+      { status: 0, stdout: expect.stringContaining('ok (appliance)') },
     ]);
   });
 });

@@ -1,17 +1,9 @@
 // Runs a real ttyplexd in a sandbox.
 
-import { createServer } from 'node:net';
 import { expect, vi } from 'vitest';
 import { ask, connect } from '../../src/cli/client.ts';
 
-/** A TCP port on loopback that was free a moment ago. */
-export async function freePort() {
-  const server = createServer();
-  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
+export { freePort } from '../network/peers.ts';
 
 export class TestAppliance {
   constructor(box, daemon) {

@@ -226,6 +226,7 @@ test("a console user's terminal starts at their first port, and its select keys 
   await startAppliance(box, `${ports}allow nobody write first second\nterminal ./desk 38400 WY60 -u nobody -d wy60\n`);
   for (const [index, board] of boards.entries()) board.write(`this is ${names[index]}`);
   await glass.shows('this is first');
+  expect(end.received).not.toContain('down');
   end.write('\x01a\r');
   await glass.shows('this is second');
   end.write('\x01b\r');

@@ -10,11 +10,10 @@ import { describeError, UserError } from '../../os/errors.ts';
 import { findProgram, readLines } from '../../os/files.ts';
 import type { Environment } from '../../os/pty.ts';
 import { printable } from '../../os/text.ts';
-import { Capabilities } from '../../terminfo/capabilities.ts';
-import { loadEntry } from '../../terminfo/database.ts';
 import { isPattern, matchesPattern } from '../patterns.ts';
 import type { Directive } from './directives.ts';
 import { Config, describePlace, type Place, type Placed, type Statement } from './model.ts';
+import { type Cable, TerminalCheck } from './terminals.ts';
 
 const MAX_SOURCE_DEPTH = 10;
 /** A break resets boards and halts machines, and the others would end what the config sets up. */
@@ -22,11 +21,6 @@ const REFUSED = new Set(['break', 'pow_break', 'runsequence', 'kill', 'quit', 's
 /** These set a default where there is no window, so their declarations do not ask for one. */
 const ALSO_FOR_WINDOWS = new Set(['encoding', 'utf8', 'silencewait']);
 const ANY_HOST = ['0.0.0.0', '::'];
-
-/** As much as matters here of what `terminal` parses. */
-interface Cable {
-  wanted?: { type: string };
-}
 
 export interface Reading {
   config: Config;
@@ -42,12 +36,13 @@ export async function readConfig(path: string, table: CommandTable, env: Environ
   await reader.readFile(path, []);
   reader.checkReferences();
   reader.checkAddresses();
+  await reader.checkTerminals();
   reader.checkAccountsAndPrograms();
   return reader;
 }
 
-export function isDirective(command: Command | undefined): command is Directive {
-  return command !== undefined && 'declare' in command;
+function isDirective(command: Command): command is Directive {
+  return 'declare' in command;
 }
 
 export function overlap(a: Address, b: Address): boolean {
@@ -63,6 +58,7 @@ class ConfigReader implements Reading {
   readonly errors: string[] = [];
   readonly warnings: string[] = [];
   private readonly variables: Variables;
+  private readonly terminals: TerminalCheck;
   /** The names on `port` lines, bad ones too, so that one mistake makes one error. */
   private readonly portNames = new Set<string>();
 
@@ -70,6 +66,7 @@ class ConfigReader implements Reading {
     private readonly table: CommandTable,
     private readonly env: Environment,
   ) {
+    this.terminals = new TerminalCheck(this.config, env);
     this.variables = {
       variable: (name) => (Object.hasOwn(env, name) ? env[name] : undefined),
       capability: () => undefined,
@@ -80,7 +77,7 @@ class ConfigReader implements Reading {
     for (const [index, text] of (await readLines(path)).entries()) {
       const place = { path, line: index + 1 };
       try {
-        const included = this.readLine(text, place);
+        const included = await this.readLine(text, place);
         if (included === undefined) continue;
         const files = [...outer, resolve(path)];
         if (files.includes(included)) throw new UserError(`source: ${included} includes itself`);
@@ -120,6 +117,14 @@ class ConfigReader implements Reading {
     }
   }
 
+  async checkTerminals(): Promise<void> {
+    for (const cable of this.terminals.cables) {
+      await this.terminals.check(cable).catch((error) => {
+        this.report(this.errors, cable.place, `terminal: ${describeError(error)}`);
+      });
+    }
+  }
+
   checkAccountsAndPrograms(): void {
     const { grants, triggers, ports } = this.config;
     for (const { who, place } of grants) {
@@ -140,13 +145,14 @@ class ConfigReader implements Reading {
   }
 
   /** Returns the path that a `source` line names. */
-  private readLine(text: string, place: Place): string | undefined {
+  private async readLine(text: string, place: Place): Promise<string | undefined> {
     const words = splitWords(text, this.variables);
     if (words.length === 0) return undefined;
     if (words[0]!.toLowerCase() === 'port') this.portNames.add(words[1] ?? '');
     const { command, parsed } = this.table.parse(words, this.variables);
     if (command.name === 'source') return resolve(dirname(place.path), words.at(-1)!);
     try {
+      if (command.name === 'dsinfo') await this.terminals.readDsinfo(parsed as string, place);
       if (isDirective(command)) command.declare(this.config, parsed, place);
       else if (command.name === 'terminal') this.addTerminal(parsed as Cable, { name: command.name, words, place });
       else this.addStatement(command, { name: command.name, words, place });
@@ -156,9 +162,8 @@ class ConfigReader implements Reading {
     return undefined;
   }
 
-  /** An unknown type is found here, while the file can still be refused whole. */
-  private addTerminal({ wanted }: Cable, statement: Statement): void {
-    if (wanted) new Capabilities(loadEntry(wanted.type, this.env), undefined).requireUsable();
+  private addTerminal(cable: Cable, statement: Statement): void {
+    this.terminals.cables.push({ ...cable, place: statement.place });
     this.config.terminals.push(statement);
   }
 

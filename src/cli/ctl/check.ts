@@ -16,12 +16,15 @@ import { output } from './output.ts';
 
 export type FileKind = 'appliance' | 'screenrc' | 'dsinfo';
 
+/** At the start of a line, or after the field before it. */
+const DSINFO_FIELD = /(^|^[^#]*,)\s*ds(k[a-z]?|p|t)[=#]/;
+
 /** By what only that kind of file holds, and else by its name. */
 async function kindOf(path: string): Promise<FileKind> {
   const lines = await readLines(path);
-  const firstWords = new Set(lines.map((line) => line.trim().split(/\s/, 1)[0]));
+  const firstWords = new Set(lines.map((line) => line.trim().split(/\s/, 1)[0]!.toLowerCase()));
   if (DIRECTIVES.some(({ name }) => firstWords.has(name))) return 'appliance';
-  if (basename(path).includes('dsinfo') || lines.some((line) => /^\s+ds(k[a-z]?|p|t)[=#]/.test(line))) return 'dsinfo';
+  if (basename(path).includes('dsinfo') || lines.some((line) => DSINFO_FIELD.test(line))) return 'dsinfo';
   return /\.conf$/.test(path) ? 'appliance' : 'screenrc';
 }
 

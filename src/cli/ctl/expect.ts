@@ -13,7 +13,7 @@ import { output } from './output.ts';
 const MAX_SPAN = 64 * 1024;
 
 /** The output so far as plain lines, with `^` and `$` matching at each line's ends. */
-export class Expectation {
+class Expectation {
   /** The lines that ended in the last `feed`. */
   fresh = '';
   private earlier = '';

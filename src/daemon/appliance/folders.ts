@@ -1,6 +1,6 @@
 // Where an appliance keeps its socket, and how it is found there.
 
-import { accessSync, constants, existsSync, rmSync } from 'node:fs';
+import { accessSync, constants, existsSync, rmSync, statSync } from 'node:fs';
 import { connect } from 'node:net';
 import { dirname } from 'node:path';
 import { errorCode, UserError } from '../../os/errors.ts';
@@ -24,6 +24,11 @@ export function prepareFolder(env: Environment, isPrivate = false): string {
   }
   createFolder(folderOf(env));
   return folderOf(env);
+}
+
+export function isClosedToOthers(folder: string): boolean {
+  const isClosed = (statSync(folder).mode & (constants.S_IXGRP | constants.S_IXOTH)) === 0;
+  return isClosed || (dirname(folder) !== folder && isClosedToOthers(dirname(folder)));
 }
 
 function mayWrite(folder: string): boolean {

@@ -14,7 +14,7 @@ import { SESSION_REQUESTS } from '../requests.ts';
 import { Server } from '../server.ts';
 import { checkSessionName } from '../socket-folder.ts';
 import { superviseProcess } from '../supervise.ts';
-import { claimName, prepareFolder } from './folders.ts';
+import { claimName, isClosedToOthers, prepareFolder } from './folders.ts';
 import { applianceRequests, describeChanges } from './requests.ts';
 
 export const APPLIANCE_FAMILIES = [...FAMILIES, applianceFamily];
@@ -49,6 +49,10 @@ export async function startAppliance(options: StartOptions, logger: Logger): Pro
     if (errors.length > 0) throw new UserError(errors.join('\n'));
     if (session.isEnding) return appliance;
     for (const warning of warnings) logger.warn(warning);
+    if (appliance.rights.namesOtherAccounts && isClosedToOthers(folder))
+      logger.warn(
+        `the users on allow lines cannot reach ${folder}; give this user /run/ttyplex, or share a $SCREENDIR`,
+      );
     await server.listen(folder);
     logger.info({ version: packageVersion(), folder, ports: appliance.ports.all.length }, 'ready');
     announceReady(appliance);

@@ -20,7 +20,7 @@ interface Cable {
   source: string | undefined;
 }
 
-export class Cables {
+class Cables {
   /** For an appliance, which starts whatever is plugged in: a device that cannot be opened is waited for. */
   waitsForDevices = false;
   onNotice: (device: string, text: string) => void = (device, text) => this.tellOwner(`terminal ${device} ${text}`);
