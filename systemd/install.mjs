@@ -75,7 +75,9 @@ function locate(name, folder) {
 
 /** Copies what the package in `folder` needs at run time, laid out as it was. `placed` holds what is done. */
 function copyDependencies(folder, library, placed = new Set()) {
-  for (const name of Object.keys(manifestOf(folder).dependencies ?? {})) {
+  const { dependencies, optionalDependencies } = manifestOf(folder);
+  // Ours are optional only to npm, so that a missing compiler is reported by our own build.
+  for (const name of Object.keys({ ...dependencies, ...(folder === PACKAGE && optionalDependencies) })) {
     const source = BUILD_TOOLS.includes(name) ? undefined : locate(name, folder);
     if (!source || placed.has(source)) continue;
     placed.add(source);
