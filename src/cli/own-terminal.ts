@@ -3,7 +3,7 @@
 import { constants, openSync, readlinkSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import type { TerminalDescription } from '../daemon/protocol.ts';
-import { ASCII, LATIN1, localeEncoding } from '../emulator/encodings.ts';
+import { ASCII, type Encoding, LATIN1, localeEncoding, UTF8 } from '../emulator/encodings.ts';
 import { C, ioctl } from '../os/addon.ts';
 import { UserError } from '../os/errors.ts';
 import { isPty, readSize, type Size, Termios } from '../os/termios.ts';
@@ -37,6 +37,12 @@ function wireSpeed(env = process.env): number | undefined {
   return (isUart && Termios.read(STDIN).baud) || undefined;
 }
 
+/** Containers and rescue shells set no locale, and a terminal with colours is then nearly always a UTF-8 emulator. */
+function guessEncoding(entry: Entry, env: NodeJS.ProcessEnv): Encoding {
+  const hasLocale = !/^(C|POSIX|)$/.test(env.LC_ALL || env.LC_CTYPE || env.LANG || '');
+  return localeEncoding(env) ?? (!hasLocale && entry.numbers.colors !== undefined ? UTF8 : LATIN1);
+}
+
 export function describeTerminal(
   overrides: { encoding?: string | undefined } = {},
   env = process.env,
@@ -50,7 +56,7 @@ export function describeTerminal(
     name: terminalName(),
     entry,
     size: terminalSize(entry),
-    encoding: overrides.encoding ?? (sevenBit ? ASCII : (localeEncoding(env) ?? LATIN1)).name,
+    encoding: overrides.encoding ?? (sevenBit ? ASCII : guessEncoding(entry, env)).name,
     trueColor:
       /^(truecolor|24bit)$/.test(env.COLORTERM ?? '') || entry.booleans.Tc === true || entry.booleans.RGB === true,
     baud: wireSpeed(),

@@ -2,6 +2,7 @@
 
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
+import { UserError } from '../os/errors.ts';
 import type { Actor, Right } from '../session/access.ts';
 import type { Display } from '../session/display.ts';
 import type { Outcome } from '../session/outcome.ts';
@@ -29,7 +30,14 @@ export interface Caller extends Actor {
   /** Shows an answer or a confirmation. */
   say(text: string): void;
   /** Shows an error that does not end the caller's work, such as a bad line in a file. */
-  warn(text: string): void;
+  warn(text: string, cause?: unknown): void;
+}
+
+/** A command that needs a terminal ran without one. */
+export class NoDisplayError extends UserError {
+  constructor(name: string) {
+    super(`${name}: display required`);
+  }
 }
 
 export type Needs = 'session' | 'window' | 'display' | 'window and display';
@@ -66,6 +74,17 @@ export interface Family {
   commands: readonly Command[];
   /** Subscribes the family's features to a new session's events. */
   install?(session: Session, interpreter: Interpreter): void;
+}
+
+/** Confirms a change to whoever typed the command or asked with -Q. A file or a script interrupts nobody. */
+export function acknowledge({ origin, say }: Caller, text: string): void {
+  if (origin !== 'file' && origin !== 'remote') say(text);
+}
+
+/** For a command that types on a display, where keys run with the rights of that display's user. */
+export function requireOwnDisplay({ user }: Caller, display: Display): Display {
+  if (display.user !== user || display.cover) throw new UserError("that display is locked, or another user's");
+  return display;
 }
 
 /** Resolves a path that a user wrote, with `~` for the home folder. */

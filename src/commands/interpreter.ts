@@ -8,7 +8,7 @@ import { inSequence, type Outcome, orElse } from '../session/outcome.ts';
 import type { Session } from '../session/session.ts';
 import type { Window } from '../session/window.ts';
 import { STRINGS } from '../terminfo/names.ts';
-import type { Caller, Context, Needs, Origin } from './command.ts';
+import { type Caller, type Context, type Needs, NoDisplayError, type Origin } from './command.ts';
 import { splitWords, type Variables } from './language.ts';
 import { type CommandTable, MAX_NESTING } from './table.ts';
 
@@ -31,7 +31,7 @@ export class Interpreter {
   /** The session's environment may hold secrets, so it is read only for a user who may set it. */
   variablesFor({ user, display }: Actor): Variables {
     const { session } = this;
-    const env = session.access.mayRun(user, { name: 'setenv', right: 'admin' }) ? session.env : {};
+    const env = session.mayAdminister(user, 'setenv') ? session.env : {};
     const terminal = display?.terminal;
     const own = new Map(
       Object.entries({
@@ -65,8 +65,7 @@ export class Interpreter {
         say: hidesMessages ? () => {} : caller.say,
       };
       if (command.needs.includes('window') && !context.window) throw new UserError(`${command.name}: window required`);
-      if (command.needs.includes('display') && !context.display)
-        throw new UserError(`${command.name}: display required`);
+      if (command.needs.includes('display') && !context.display) throw new NoDisplayError(command.name);
       return command.run(context, parsed);
     };
 
@@ -88,7 +87,7 @@ export class Interpreter {
     await inSequence(await readLines(path), (text, index) =>
       orElse(
         () => this.runLine({ ...caller, origin: 'file', source: { path, line: index + 1 } }, text),
-        (error) => caller.warn(`${path}:${index + 1}: ${this.session.explain(error)}`),
+        (error) => caller.warn(`${path}:${index + 1}: ${this.session.explain(error)}`, error),
       ),
     );
   }

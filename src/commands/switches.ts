@@ -2,7 +2,7 @@
 
 import type { SessionSettings, WindowSettings } from '../session/settings.ts';
 import type { Window } from '../session/window.ts';
-import { type Command, command } from './command.ts';
+import { acknowledge, type Command, command } from './command.ts';
 
 type SettingOf<Settings, Type> = {
   [Name in keyof Settings]: Settings[Name] extends Type ? Name : never;
@@ -16,12 +16,14 @@ interface Switch<Setting> {
   summary: string;
 }
 
+const plainReport = (name: string) => (on: boolean) => `${name} is ${on ? 'on' : 'off'}`;
+
 /** `NAME [on|off]` for the current window; without an argument it toggles. */
 export function windowSwitch({
   name,
   setting,
   summary,
-  report = (on) => `${name} is ${on ? 'on' : 'off'}`,
+  report = plainReport(name),
 }: Switch<SwitchOf<WindowSettings>> & { report?(on: boolean, window: Window): string }): Command {
   return command({
     name,
@@ -30,9 +32,10 @@ export function windowSwitch({
     needs: 'window',
     right: 'admin',
     parse: (args) => args.optionalOnOff(),
-    run({ window, say }, wanted) {
+    run(context, wanted) {
+      const { window } = context;
       window.configure({ [setting]: wanted ?? !window.settings[setting] });
-      say(report(window.settings[setting], window));
+      acknowledge(context, report(window.settings[setting], window));
     },
   });
 }
@@ -53,7 +56,12 @@ export function defaultSwitch(name: string, setting: SwitchOf<WindowSettings>): 
 }
 
 /** `NAME [on|off]` for the session; without an argument it toggles, and says how it stands. */
-export function sessionSwitch({ name, setting, summary }: Switch<SwitchOf<SessionSettings>>): Command {
+export function sessionSwitch({
+  name,
+  setting,
+  summary,
+  report = plainReport(name),
+}: Switch<SwitchOf<SessionSettings>> & { report?(on: boolean): string }): Command {
   return command({
     name,
     usage: '[on|off]',
@@ -63,7 +71,7 @@ export function sessionSwitch({ name, setting, summary }: Switch<SwitchOf<Sessio
     parse: (args) => args.optionalOnOff(),
     run({ session, say }, wanted) {
       session.settings[setting] = wanted ?? !session.settings[setting];
-      if (wanted === undefined) say(`${name} is ${session.settings[setting] ? 'on' : 'off'}`);
+      if (wanted === undefined) say(report(session.settings[setting]));
     },
   });
 }

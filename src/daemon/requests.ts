@@ -108,6 +108,10 @@ function showFirstWindow(display: Display, name: string | undefined): void {
 async function attach(client: Client, request: AttachRequest) {
   const { interpreter, session, user, connection } = client;
   const { terminal, others, preselect, adapt, commands = [] } = request;
+  // The terminal may change size while it asks for a password.
+  connection.onMessage = (event) => {
+    if (event.type === 'resize') terminal.size = event.size;
+  };
   if (isProtected(session, user)) await passGate(connection, await challengesToAttach(session, user));
   checkMayAttach(client, request);
 
@@ -118,7 +122,8 @@ async function attach(client: Client, request: AttachRequest) {
   try {
     for (const other of replaced) detach(other, { remote: true, power: others === 'hangUp' });
     if (!special) showFirstWindow(display, preselect);
-    session.startDisplay(display);
+    display.start();
+    display.previous ??= display.spareWindow;
   } catch (error) {
     display.close({ message: `ttyplex: ${session.explain(error)}`, status: 1 });
     return 'open' as const;

@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import type { Caller } from '../commands/command.ts';
+import { type Caller, NoDisplayError } from '../commands/command.ts';
 import type { Interpreter } from '../commands/interpreter.ts';
 import type { LineEnd } from '../lines/line.ts';
 import { UserError } from '../os/errors.ts';
@@ -89,7 +89,7 @@ class Startup {
     const { interpreter, session, request, display } = this;
     const { rcFile, firstWindow } = request;
     const base = interpreter.callerFor({ user: session.owner, display }, 'file');
-    const caller: Caller = { ...base, say: () => {}, warn: (text) => this.warn(text) };
+    const caller: Caller = { ...base, say: () => {}, warn: (text, cause) => this.warn(text, cause) };
     const run = (actions: string[][]) => inSequence(actions, (action) => interpreter.run(caller, action));
 
     if (rcFile !== undefined && !existsSync(rcFile)) throw new UserError(`Unable to open "${rcFile}": no such file`);
@@ -103,7 +103,9 @@ class Startup {
     if (firstWindow.always || session.windows.size === 0) await run([['screen', ...firstWindow.words]]);
   }
 
-  private warn(text: string): void {
+  /** One file serves attached and detached starts, so its lines for a terminal are no fault when there is none. */
+  private warn(text: string, cause?: unknown): void {
+    if (cause instanceof NoDisplayError) return;
     const { display, connection } = this;
     if (display) {
       display.messages.show(text);
@@ -119,7 +121,7 @@ class Startup {
     if (session.windows.size === 0 && session.keepers.size === 1)
       return session.end({ message: [...this.warnings, '[ttyplex is terminating]'].join('\n'), status: 0 });
     if (!display.isOpen) return;
-    session.startDisplay(display);
+    display.start();
     if (this.typeAhead.length > 0) display.input(this.typeAhead);
   }
 

@@ -10,7 +10,9 @@ const EXIT_GRACE_MS = 1000;
 export function superviseProcess(session: Session, server: Server): void {
   const report = (error: unknown) => {
     const text = session.explain(error);
-    for (const display of session.displays) display.messages.show(text);
+    // The text may tell of a window that a guest has no right to.
+    for (const display of session.displays)
+      if (session.mayAdminister(display.user, 'debug')) display.messages.show(text);
   };
   process.on('uncaughtException', report).on('unhandledRejection', report);
   for (const signal of ['SIGTERM', 'SIGINT'] as const) process.on(signal, () => session.end());

@@ -30,6 +30,11 @@ export interface Surroundings {
   signal?: AbortSignal | undefined;
 }
 
+const IP_FAMILIES = new Map<string | undefined, 4 | 6>([
+  ['4', 4],
+  ['6', 6],
+]);
+
 /** Pure, so that a config can be checked without touching a device. */
 export function parseTarget(words: readonly string[]): Target {
   const [first = '', ...rest] = words;
@@ -83,14 +88,15 @@ export function describeTarget(target: Target): string {
 /** A line that needs no waiting is returned at once, so that keys typed next already reach it. */
 export function openLine(target: Target, surroundings: Surroundings): Line | Promise<Line> {
   const { env, size, utf8, signal } = surroundings;
+  const dialling = { signal, family: IP_FAMILIES.get(env.TTYPLEX_IP_FAMILY) };
   switch (target.kind) {
     case 'program':
       return new ProgramLine({ command: target.command, ...surroundings });
     case 'serial':
       return SerialLine.open(target.path, target.flags, env.TTYPLEX_LOCKDIR ?? DEFAULT_LOCK_FOLDER);
     case 'telnet':
-      return TelnetLine.open(target, { type: env.TERM ?? 'screen', size, utf8 }, { signal });
+      return TelnetLine.open(target, { type: env.TERM ?? 'screen', size, utf8 }, dialling);
     case 'rfc2217':
-      return Rfc2217Line.open(target, target.flags, { signal });
+      return Rfc2217Line.open(target, target.flags, dialling);
   }
 }

@@ -45,7 +45,7 @@ export class Display implements Actor {
   readonly settings: DisplaySettings;
   root: Pane;
   focus: Region;
-  /** The window that had the focus before this one. */
+  /** Where `other` leads: the window that the focused region showed before. */
   previous: Window | undefined;
   /** Fills the whole display and takes every key, the command character too: a lock or a blanker. */
   cover: Overlay | undefined;
@@ -218,7 +218,7 @@ export class Display implements Actor {
   }
 
   setFocus(region: Region): void {
-    if (region.window !== this.window) this.previous = this.window ?? this.previous;
+    if (region.window === this.previous) this.previous = undefined;
     this.focus = region;
     enforceFocusMinimum(this);
     if (region.window) this.session.windows.touch(region.window);

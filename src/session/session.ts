@@ -12,7 +12,7 @@ import { type Access, type Actor, ownerOnly, User } from './access.ts';
 import { type Action, Bindings } from './bindings.ts';
 import { Display, type DisplayLink, type Farewell } from './display.ts';
 import { inDungeonWords } from './nethack.ts';
-import { andThen, type Eventually, type Outcome, orElse } from './outcome.ts';
+import { type Outcome, orElse } from './outcome.ts';
 import {
   defaultDisplaySettings,
   defaultSessionSettings,
@@ -129,10 +129,14 @@ export class Session {
     return this.users.get(name)!;
   }
 
+  /** Whether the user has the rights of the admin command `name`. */
+  mayAdminister(user: User, name: string): boolean {
+    return this.access.mayRun(user, { name, right: 'admin' });
+  }
+
   /** For a command that anyone may use to look, and whose other forms change what everyone shares. */
   requireAdmin(user: User, name: string): void {
-    if (!this.access.mayRun(user, { name, right: 'admin' }))
-      throw new UserError(`${name}: permission denied (user ${user.name})`);
+    if (!this.mayAdminister(user, name)) throw new UserError(`${name}: permission denied (user ${user.name})`);
   }
 
   /** By number, leaving out those that the user may not see. */
@@ -172,11 +176,6 @@ export class Session {
     );
   }
 
-  openWindow(request: WindowRequest): Eventually<Window> {
-    const window = this.addWindow(request);
-    return andThen(this.connectOrRemove(window), () => window);
-  }
-
   /** With the last window the session ends, and `reason` is what its users are left with. */
   removeWindow(window: Window, reason?: string): void {
     if (!this.windows.has(window)) return;
@@ -199,7 +198,7 @@ export class Session {
     if (display.previous === window) display.previous = display.spareWindow;
   }
 
-  /** The terminal is left alone until `startDisplay`. */
+  /** The terminal is left alone until the display is started. */
   addDisplay(user: User, link: DisplayLink, options: TerminalOptions): Display {
     const display = new Display(this, user, link, options);
     this.displays.add(display);

@@ -97,7 +97,7 @@ export function defaultSessionSettings() {
     activityMessage: 'Activity in window %n',
     bellMessage: 'Bell in window %n',
     visualBell: false,
-    visualBellMessage: '   Wuff  ----  Wuff!!  ',
+    visualBellMessage: '   Wuff,  Wuff!!  ',
     visualBellSeconds: 1,
 
     captionAlways: false,

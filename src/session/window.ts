@@ -19,37 +19,25 @@ import type { Outcome } from './outcome.ts';
 import type { Region } from './region.ts';
 import type { Session } from './session.ts';
 import type { WindowSettings } from './settings.ts';
+import { type Tap, TapChain } from './taps.ts';
 import { windowEnvironment } from './window-environment.ts';
 import { WriteQueue } from './write-queue.ts';
 
-/** Taps see a line's output in this order, and input in the reverse. */
-export enum TapStage {
-  /** Logs and listeners, which get every byte as it came. */
-  Record,
-  /** File transfers and `exec`, which may take bytes away. */
-  Divert,
-  /** Monitors, which see what the emulator will. */
-  Observe,
-}
-
-/** Each method returns the bytes to pass on, if any. Its argument is valid only during the call. */
-export interface Tap {
-  readonly stage: TapStage;
-  fromLine?(bytes: Uint8Array): Uint8Array | undefined;
-  toLine?(bytes: Uint8Array, actor: Actor): Uint8Array | undefined;
-}
+export { type Tap, TapStage } from './taps.ts';
 
 export type Alert = 'bell' | 'activity' | 'silence';
 
 /** A line that is being opened, and the input that waits for it. */
 interface Attempt {
   giveUp: AbortController;
-  typeahead: (() => void)[];
+  typeahead: { bytes: Uint8Array; actor: Actor; charMs: number }[];
 }
 
 const MAX_TYPEAHEAD = 1000;
-const INTERRUPT = 0x03;
 const MAX_TITLE_LENGTH = 256;
+const CTRL_C = 0x03;
+
+const isInterrupt = (bytes: Uint8Array) => bytes.length === 1 && bytes[0] === CTRL_C;
 
 export class Window {
   number = -1;
@@ -68,12 +56,12 @@ export class Window {
   /** Whether the far end uses XON/XOFF, as far as the line can tell. */
   lineUsesFlow = true;
   /** Set while a subprocess runs in the window, which `kill` then ends in its place. */
-  endSubprocess: (() => void) | undefined;
+  endSubprocess: (() => Promise<void>) | undefined;
   private connection: { line: Line; queue: WriteQueue } | undefined;
   private attempt: Attempt | undefined;
   private closing: Promise<void> = Promise.resolve();
   private disposed = false;
-  private taps: readonly Tap[] = [];
+  private readonly taps = new TapChain();
   private readonly listeners = new Set<object>();
   private readonly holds = new Set<object>();
   private readonly borrowers = new Set<object>();
@@ -162,17 +150,8 @@ export class Window {
       signal: attempt.giveUp.signal,
     });
     if (!(line instanceof Promise)) return this.adopt(line);
-
     this.attempt = attempt;
-    const settled = line.finally(() => {
-      this.attempt = undefined;
-    });
-    return settled.then(async (opened) => {
-      if (attempt.giveUp.signal.aborted)
-        return opened.close().then(() => Promise.reject(new UserError(`gave up opening ${opened.name}`)));
-      await this.adopt(opened);
-      for (const send of attempt.typeahead) if (this.connection) send();
-    });
+    return this.finishOpening(attempt, line);
   }
 
   /** Takes over a line that is already open. */
@@ -217,11 +196,11 @@ export class Window {
   }
 
   addTap(tap: Tap): void {
-    this.taps = [...this.taps, tap].sort((a, b) => a.stage - b.stage);
+    this.taps.add(tap);
   }
 
   removeTap(tap: Tap): void {
-    this.taps = this.taps.filter((other) => other !== tap);
+    this.taps.remove(tap);
   }
 
   /** Declares that `owner` waits for this window's output, which is then read without delay. */
@@ -245,11 +224,7 @@ export class Window {
 
   /** Output from the line. With `after`, it comes from that tap and is seen only by the later ones. */
   receive(bytes: Uint8Array, after?: Tap): void {
-    const { taps } = this;
-    let rest: Uint8Array | undefined = bytes;
-    for (let i = after ? taps.indexOf(after) + 1 : 0; i < taps.length && rest; i++) {
-      if (taps[i]!.fromLine) rest = taps[i]!.fromLine!(rest);
-    }
+    const rest = this.taps.fromLine(bytes, after);
     if (rest) this.show(this.fromDevice?.map(rest) ?? rest);
   }
 
@@ -262,25 +237,19 @@ export class Window {
   /** Input from an actor, if they may write. A string is sent in the window's encoding. */
   send(input: Uint8Array | string, actor: Actor, charMs = 0): void {
     const bytes = typeof input === 'string' ? encodeText(input, this.settings.encoding) : input;
-    const isInterrupt = bytes.length === 1 && bytes[0] === INTERRUPT;
-    if (this.attempt && !this.permanent && !this.session.access.refuseWrite(actor, this)) {
-      if (isInterrupt) return this.attempt.giveUp.abort();
-      const kept = Buffer.from(bytes);
-      if (this.attempt.typeahead.length < MAX_TYPEAHEAD)
-        return void this.attempt.typeahead.push(() => this.send(kept, actor, charMs));
-    }
+    if (this.takeWhileOpening(bytes, actor, charMs)) return;
     const queue = this.queueFor(actor);
-    if (isInterrupt && queue.isPacing) {
+    if (isInterrupt(bytes) && queue.isPacing) {
       this.session.events.emit('lineNotice', this, `Ctrl-C: ${queue.discard()} bytes that were waiting were not sent`);
     }
-    const rest = this.tapInput(bytes, actor);
+    const rest = this.taps.toLine(bytes, actor);
     if (rest) queue.push(this.toDevice?.map(rest) ?? rest, charMs);
   }
 
   /** For data that is not typing, such as firmware: no `linemap` applies, and Ctrl-C is a byte like any other. */
   sendVerbatim(bytes: Uint8Array, actor: Actor): void {
     const queue = this.queueFor(actor);
-    const rest = this.tapInput(bytes, actor);
+    const rest = this.taps.toLine(bytes, actor);
     if (rest) queue.push(rest);
   }
 
@@ -296,13 +265,27 @@ export class Window {
     for (const region of this.viewers) region.display.invalidate();
   }
 
-  private tapInput(bytes: Uint8Array, actor: Actor): Uint8Array | undefined {
-    const { taps } = this;
-    let rest: Uint8Array | undefined = bytes;
-    for (let i = taps.length - 1; i >= 0 && rest; i--) {
-      if (taps[i]!.toLine) rest = taps[i]!.toLine!(rest, actor);
+  /** While a line is opening, typing waits for it and Ctrl-C gives it up. False if the input is not taken. */
+  private takeWhileOpening(bytes: Uint8Array, actor: Actor, charMs: number): boolean {
+    const { attempt } = this;
+    if (!attempt || this.permanent || this.session.access.refuseWrite(actor, this)) return false;
+    if (isInterrupt(bytes)) attempt.giveUp.abort();
+    else if (attempt.typeahead.length < MAX_TYPEAHEAD)
+      attempt.typeahead.push({ bytes: Buffer.from(bytes), actor, charMs });
+    else return false;
+    return true;
+  }
+
+  private async finishOpening({ giveUp, typeahead }: Attempt, opening: Promise<Line>): Promise<void> {
+    const line = await opening.finally(() => {
+      this.attempt = undefined;
+    });
+    if (giveUp.signal.aborted) {
+      await line.close();
+      throw new UserError(`gave up opening ${line.name}`);
     }
-    return rest;
+    await this.adopt(line);
+    for (const { bytes, actor, charMs } of typeahead) if (this.connection) this.send(bytes, actor, charMs);
   }
 
   private queueFor(actor: Actor): WriteQueue {

@@ -16,6 +16,7 @@ import { formatStatus, type StatusOptions } from './status-string.ts';
 
 export function compose(display: Display, frame: Frame): void {
   if (display.cover) {
+    frame.isAlone = true;
     placeCursor(frame, drawOverlay(display.cover, frame, { x: 0, y: 0, ...frame.size }));
     return;
   }
@@ -48,8 +49,13 @@ function drawScreen({ grid, x, y }: Screen, { area, pan }: Region, frame: Frame)
   pan.x = Math.max(0, x - area.cols + 1, Math.min(pan.x, x, grid.width - area.cols));
   pan.y = Math.max(0, y - area.rows + 1, Math.min(pan.y, y, grid.height - area.rows));
   const cols = Math.min(area.cols, grid.width - pan.x);
+  // A terminal copies a wrapped line as one only if it did the wrapping itself, at its own edge.
+  const fillsWidth = cols === frame.size.cols && cols === grid.width;
   for (let row = 0; row < Math.min(area.rows, grid.height - pan.y); row++) {
-    frame.rows[area.y + row]!.copyFrom(grid.rows[pan.y + row]!, area.x, pan.x, cols);
+    const source = grid.rows[pan.y + row]!;
+    const target = frame.rows[area.y + row]!;
+    target.copyFrom(source, area.x, pan.x, cols);
+    target.wrapped = source.wrapped && fillsWidth && row < area.rows - 1;
   }
   if (grid.height < area.rows) frame.rows[area.y + grid.height]!.write(area.x, '-'.repeat(cols));
   return { x: area.x + x - pan.x, y: area.y + y - pan.y };
@@ -105,15 +111,14 @@ function drawHardstatus(display: Display, frame: Frame): void {
 /** A message hides a prompt until the next key. One that is too long for a row takes as many as it needs. */
 function drawMessageLine(display: Display, frame: Frame): void {
   const { session, prompt, messages } = display;
-  const { messagesInStatusLine, messageCorner } = session.settings;
+  const { messageCorner } = session.settings;
   const { cols, rows } = frame.size;
   if (messages.current === undefined) {
     if (prompt) placeCursor(frame, drawOverlay(prompt, frame, { x: 0, y: rows - 1, cols, rows: 1 }));
     return;
   }
   const text = printable(messages.current);
-  const isWindowTitle = /^\x1b[\]_k]/.test(display.terminal.caps.get('tsl', 0) ?? '');
-  if ((messagesInStatusLine ?? !isWindowTitle) && display.hardstatusPlace === 'statusLine' && !prompt) {
+  if (!prompt && goesInStatusLine(text, display)) {
     frame.status = text;
     return;
   }
@@ -124,6 +129,14 @@ function drawMessageLine(display: Display, frame: Frame): void {
     if (display.hardstatusPlace === 'lastline' && y === rows - 1) row.clear();
     placeCursor(frame, { x: row.write(messageCorner.right ? cols - textWidth(line) : 0, line, standout(session)), y });
   }
+}
+
+/** Nobody looks for a message in a window's title bar, so that kind of status line gets one only on request. */
+function goesInStatusLine(message: string, { session, terminal, hardstatusPlace }: Display): boolean {
+  if (hardstatusPlace !== 'statusLine') return false;
+  const isTitleBar = /^\x1b[\]_k]/.test(terminal.caps.get('tsl', 0) ?? '');
+  const fits = isTitleBar || textWidth(message) <= terminal.statusCols;
+  return fits && (session.settings.messagesInStatusLine ?? !isTitleBar);
 }
 
 function wrap(text: string, width: number): string[] {

@@ -8,7 +8,7 @@ import type { Region } from '../session/region.ts';
 import type { Window } from '../session/window.ts';
 import { parseModifier, renditionsOf } from './rendition.ts';
 import { StatusLine } from './status-line.ts';
-import { type Qualifiers, SUBJECT_VALUES, type Subject, TIME_VALUES, windowFlags } from './status-values.ts';
+import { type Qualifiers, readerOf, SUBJECT_VALUES, type Subject, TIME_VALUES, windowFlags } from './status-values.ts';
 
 export interface StatusOptions {
   /** The room for padding; without it, `%=` is one space. */
@@ -195,8 +195,7 @@ class Expansion {
         : alerts.has('activity')
           ? 'monitor'
           : alerts.has('silence') && 'silence';
-      const mark =
-        window === display?.window && !plus && !minus ? '*' : long && window === display?.previous ? '-' : '';
+      const mark = display && window === current ? '*' : long && window === display?.previous ? '-' : '';
       const flags = long ? mark + windowFlags(window, display) : mark;
       if (index > 0 || (plus && current)) line.add('  ');
       line.add(`${window.number}${flags} ${window.title}`, alert ? renditions[alert](line.style) : line.style);
@@ -205,9 +204,11 @@ class Expansion {
   }
 }
 
-/** The windows that share the subject's group, as far as its user may see them. */
-function groupOf({ session, display, window }: Subject): Window[] {
-  return session.windowsFor(display?.user ?? session.owner).filter(({ group }) => !window || group === window.group);
+/** The windows that share the subject's group, as far as its user may see them. Without a display, all. */
+function groupOf(subject: Subject): Window[] {
+  const { session, display, window } = subject;
+  const windows = session.windowsFor(readerOf(subject));
+  return display && window ? windows.filter(({ group }) => group === window.group) : windows;
 }
 
 /** A template may hold a bell or a caret sequence for one; neither has a place on the line. */

@@ -1,6 +1,7 @@
 // The `%` escapes that stand for a plain piece of text.
 
 import { hostname, loadavg } from 'node:os';
+import type { User } from '../session/access.ts';
 import type { Display } from '../session/display.ts';
 import { multiInputOf } from '../session/features/multi-input.ts';
 import type { Session } from '../session/session.ts';
@@ -10,6 +11,13 @@ export interface Subject {
   session: Session;
   window?: Window | undefined;
   display?: Display | undefined;
+  /** Who asks, where that may not be the display's user. */
+  user?: User | undefined;
+}
+
+/** Text that nobody asked for, such as a log's name, is the owner's. */
+export function readerOf({ session, display, user }: Subject): User {
+  return user ?? display?.user ?? session.owner;
 }
 
 /** What stands between the `%` and the letter. */
@@ -65,8 +73,11 @@ export function windowFlags(window: Window, display: Display | undefined): strin
   return flags.filter(Boolean).join('');
 }
 
-function commandWords({ target }: Window): readonly string[] {
-  return target?.kind === 'program' ? target.command : [];
+/** Arguments may hold a password, so they are for those who could run the program themselves. */
+function commandWords(subject: Subject): readonly string[] {
+  const target = subject.window?.target;
+  if (target?.kind !== 'program') return [];
+  return subject.session.mayAdminister(readerOf(subject), 'screen') ? target.command : target.command.slice(0, 1);
 }
 
 export const SUBJECT_VALUES: Record<string, ((subject: Subject, qualifiers: Qualifiers) => string) | undefined> = {
@@ -80,10 +91,11 @@ export const SUBJECT_VALUES: Record<string, ((subject: Subject, qualifiers: Qual
       .map(({ name }) => name)
       .join(',');
   },
+  e: ({ window }) => (window ? ` ${window.settings.encoding.name}` : ''),
   H: () => hostname().split('.')[0]!,
   S: ({ session }, { plus }) => (plus ? session.id : session.name),
   p: () => String(process.pid),
   T: ({ window }) => window?.line?.name ?? '',
-  x: ({ window }) => (window ? commandWords(window).join(' ') : ''),
-  X: ({ window }) => (window && commandWords(window)[0]) ?? '',
+  x: (subject) => commandWords(subject).join(' '),
+  X: (subject) => commandWords(subject)[0] ?? '',
 };

@@ -14,12 +14,19 @@ const TEXT = [
 async function showingText(rc = '') {
   const twins = new Twins(`${rc}\nscreen sh -c 'cat text; stty raw -echo; printf "\\r\\nraw"; exec cat >pasted'`, {
     files: { text: TEXT },
+    // Screen starts the window with 24 rows. At any other height, its scrollback depends on when the text arrives.
+    rows: 24,
   });
   await twins.agree('raw');
   return twins;
 }
 
 describeWith(['screen'], 'copy mode, as in GNU Screen', () => {
+  test('a search scrolls no further than its match', async () => {
+    const twins = await showingText();
+    await twins.after('\x01[?line 9 \r', /^line 9 of/, withCursor);
+  });
+
   test('every motion puts the cursor and the view in the same place', async () => {
     const twins = await showingText();
     await twins.after('\x01[', 'Copy mode');

@@ -36,6 +36,12 @@ describeWith(['screen'], 'regions and layouts, as in GNU Screen', () => {
       await twins.afterCommands([line], (terminal) => ({ line, glass: aboveMessage(terminal) }));
   });
 
+  test('each caption stars its own window, and moving the focus does not change where `other` leads', async () => {
+    const twins = new Twins(`${RC}\nscreen -t c cat\ncaption string '%w|%Lw'`);
+    for (const line of ['split', 'focus', 'select 0', 'focus', 'other'])
+      await twins.afterCommands([line], (terminal) => ({ line, glass: terminal.lines.slice(0, -1) }));
+  });
+
   test('a window takes the size of its region', async () => {
     const twins = new Twins('');
     await twins.agree('$');

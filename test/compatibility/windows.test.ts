@@ -33,6 +33,21 @@ describeWith(['screen'], 'windows, as in GNU Screen', () => {
     await twins.after('\x01N', 'This is window');
   });
 
+  test('a number that no window has lists those there are, and the last window survives a detach', async () => {
+    const twins = new Twins(THREE);
+    await twins.after('\x017', '1- beta');
+    await twins.reattach();
+    await twins.started();
+    expect(await twins.agreeOnQuery('windows')).toBe('0 alpha  1- beta  5* gamma');
+    expect(await twins.agreeOnQuery('echo', '-p', '%n %t%e')).toBe('5 gamma UTF-8');
+  });
+
+  test('a window that fell silent in sight is reported once it is left', async () => {
+    const twins = new Twins(`${THREE}\nsilence 1`);
+    await twins.afterCommands(['silence on']);
+    await twins.after('\x01:eval "sleep 2" "select 0"\r', 'Window 5: silence for 1 seconds');
+  });
+
   test('the window list', async () => {
     const twins = new Twins(`${THREE}\nwindowlist title 'Num Name%=Flags'`);
     await twins.after('ready', 'ready');
@@ -117,7 +132,7 @@ describeWith(['screen'], 'windows, as in GNU Screen', () => {
     );
     await twins.agree('$');
     await twins.after('seq 20\r', /20\n\$/);
-    await twins.afterCommands(['hardcopy', 'hardcopy -h']);
+    await twins.afterScript(['hardcopy', 'hardcopy -h']);
     await twins.agreeOnFile('out/hardcopy.0', /==<.*20/s);
     await twins.agreeOnFile('out/log.0.name', '20');
   });

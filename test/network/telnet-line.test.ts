@@ -102,6 +102,11 @@ describe('connecting', () => {
     await expect(dialling).rejects.toThrow('gave up connecting to console.invalid:23');
   });
 
+  test('the name server is asked only for the family that is wanted', async () => {
+    const lookup = (_host, { family }, answer) => answer(new Error(`asked for family ${family}`));
+    await expect(dial({ host: 'console.invalid', port: 23 }, { lookup, family: 6 })).rejects.toThrow('family 6');
+  });
+
   test('IPv6 works', async () => {
     const { line, peer, type } = await started({ host: '::1' });
     type('six\r');

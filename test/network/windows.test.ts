@@ -21,6 +21,14 @@ import {
   startTelnetd,
 } from './peers.ts';
 
+test.each([
+  ['-4', '//telnet', '::1', '-4 allows only IPv4'],
+  ['-6', '//rfc2217', '127.0.0.1', '-6 allows only IPv6'],
+])('%s keeps %s from %s', async (option, type, host, cause) => {
+  const result = await new Sandbox().run(option, '-dm', type, host, String(await freePort()));
+  expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining(cause) });
+});
+
 test.each(['//telnet', '//rfc2217'])('a refused %s leaves one line and a failing status', async (type) => {
   const box = new Sandbox();
   const port = await freePort();

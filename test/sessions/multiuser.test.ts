@@ -108,7 +108,7 @@ describeWith(['root'], 'a multiuser session', () => {
     await terminal.shows('text of second');
     first.write(' and a secret');
     await attachTo(box, 'first');
-    await answers(terminal, '\x010', "no window '0'");
+    await answers(terminal, '\x010', /^1\S* second$/m);
     await answers(terminal, '\x01n', 'No other window');
     await answers(terminal, colon(`at root* hardcopy ${box.path('stolen')}`), 'window required');
     const before = terminal.received.length;
@@ -120,6 +120,15 @@ describeWith(['root'], 'a multiuser session', () => {
     expect(terminal.received.slice(before)).not.toContain('first');
     expect(terminal.received).not.toContain('secret');
     expect((await asGuest('-p', '0', '-Q', 'title')).stderr).toContain("no window '0'");
+  });
+
+  test("a script learns neither a hidden window's title nor, without `screen`, a program's arguments", async () => {
+    const { box, asGuest } = await sharedSession('acladd games');
+    await configure(box, "screen -t bmc sh -c 'cat # secret'", 'aclchg games -r first');
+    expect((await asGuest('-Q', 'windows')).stdout).not.toContain('first');
+    expect((await asGuest('-Q', 'windows', '%x')).stdout).toContain('secret');
+    await configure(box, 'aclchg games -x screen');
+    expect((await asGuest('-Q', 'windows', '%x')).stdout).toBe('sh');
   });
 
   test('"#" covers later windows, and aclumask those that its caller makes', async () => {

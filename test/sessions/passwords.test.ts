@@ -43,6 +43,19 @@ test('a password guards attaching, -X and -d, and nothing shows before it is giv
   await expect.poll(() => box.query('title')).toBe('sh');
 });
 
+test('a terminal that is resized at the password prompt is painted at its new size', async () => {
+  const box = new Sandbox();
+  box.write('.screenrc', `password ${SECRET}\n`);
+  await box.start();
+  const terminal = box.attach(['-r']);
+  await terminal.shows('Screen password:');
+  terminal.resize(100, 30);
+  terminal.write('secret\r');
+  await terminal.receives('\x1b[?1049h');
+  terminal.write('stty size\r');
+  await terminal.shows('30 100');
+});
+
 test('`password` alone asks twice, and leaves the hash in the paste buffer', async () => {
   const box = new Sandbox();
   const terminal = box.attach(SHOWS_INSIDE, { cols: 132 });

@@ -108,7 +108,6 @@ class OptionParser {
     else if (SWITCHES[letter]) Object.assign(options, SWITCHES[letter]);
     else if ('dDrRx'.includes(letter)) this.readAttachLetter(letter);
     else if (letter === 'S') options.session = this.nextWord(option);
-    else if (letter === 't') options.title = this.nextWord(option);
     else this.readSetting(letter);
   }
 
@@ -146,6 +145,9 @@ class OptionParser {
         return this.set(['deflog', 'on'], option);
       case 's':
         return this.set(['shell', this.nextWord(option)]);
+      case 't':
+        this.options.title = this.nextWord(option);
+        return this.set(['shelltitle', this.options.title]);
       case 'U':
         this.options.utf8 = true;
         return this.set(['defutf8', 'on']);

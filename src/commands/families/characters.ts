@@ -5,7 +5,7 @@ import type { Emulator } from '../../emulator/emulator.ts';
 import { ENCODINGS, type Encoding, findEncoding, LATIN1, UTF8 } from '../../emulator/encodings.ts';
 import { UserError } from '../../os/errors.ts';
 import type { Arguments } from '../arguments.ts';
-import { type Command, type Context, command, type Family } from '../command.ts';
+import { acknowledge, type Command, type Context, command, type Family } from '../command.ts';
 import { defaultSwitch, windowSwitch } from '../switches.ts';
 
 const MAX_SCROLLBACK = 10_000_000;
@@ -27,7 +27,7 @@ function readCharsets(args: Arguments): string {
   throw new UserError(`expected four designators and two slots from 0 to 3, as in BBBB02, not '${setting}'`);
 }
 
-function readScrollback(args: Arguments): number {
+export function readScrollback(args: Arguments): number {
   return args.integer('a number of lines', 0, MAX_SCROLLBACK);
 }
 
@@ -57,11 +57,6 @@ function everyWindowSwitch(name: 'altscreen' | 'cjkwidth' | 'compacthist', summa
       if (wanted === undefined) say(`${name} is ${on ? 'on' : 'off'}`);
     },
   });
-}
-
-/** Confirms a change to whoever typed it. A file or a script is not interrupted. */
-function confirm({ origin, say }: Context, text: string): void {
-  if (origin !== 'file' && origin !== 'remote') say(text);
 }
 
 /** A port's screen is shared by all who watch it, so only one who may type there may wipe it. */
@@ -108,7 +103,7 @@ const encodingCommands = [
     run(context, { ofWindow, ofDisplay }) {
       const encoding = ofWindow ?? (context.window?.settings.encoding === UTF8 ? LATIN1 : UTF8);
       setEncodings(context, encoding, ofDisplay);
-      confirm(context, `Will ${encoding === UTF8 ? '' : 'not '}use UTF-8 encoding`);
+      acknowledge(context, `Will ${encoding === UTF8 ? '' : 'not '}use UTF-8 encoding`);
     },
   }),
   command({
@@ -182,7 +177,7 @@ const screenCommands = [
     run(context, wanted) {
       const { screen } = context.window.emulator;
       screen.setWrap(wanted ?? !screen.modes.wrap);
-      confirm(context, `${screen.modes.wrap ? '+' : '-'}wrap`);
+      acknowledge(context, `${screen.modes.wrap ? '+' : '-'}wrap`);
     },
   }),
   defaultSwitch('wrap', 'wrap'),
@@ -197,7 +192,7 @@ const screenCommands = [
     parse: readScrollback,
     run(context, scrollback) {
       context.window.configure({ scrollback });
-      confirm(context, `scrollback set to ${scrollback}`);
+      acknowledge(context, `scrollback set to ${scrollback}`);
     },
   }),
   command({

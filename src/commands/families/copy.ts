@@ -14,7 +14,15 @@ import { findEarlierCommand } from '../../ui/copy/history.ts';
 import { askDigraph, digraphsOf } from '../../ui/digraph.ts';
 import { askKey } from '../../ui/prompt.ts';
 import type { Arguments } from '../arguments.ts';
-import { type Context, command, type Family, userPath } from '../command.ts';
+import {
+  acknowledge,
+  type Context,
+  command,
+  type Family,
+  NoDisplayError,
+  requireOwnDisplay,
+  userPath,
+} from '../command.ts';
 import { sessionSwitch } from '../switches.ts';
 import { parseKeys } from './keys.ts';
 
@@ -67,13 +75,13 @@ async function readIntoRegister(
   name: string | undefined,
   encoding: Encoding | undefined,
 ): Promise<void> {
-  const { session, user, window, say } = context;
+  const { session, user, window } = context;
   const text = await readExchangeFile(
     exchangePath(context, name),
     encoding ?? (window?.settings ?? session.windowDefaults).encoding,
   );
   clipboardOf(session).set(user, register, text);
-  say(`Slurped ${[...text].length} characters into buffer`);
+  acknowledge(context, `Slurped ${[...text].length} characters into buffer`);
 }
 
 const slowpasteMs = (args: Arguments) => args.integer('milliseconds', 0, 60_000);
@@ -136,9 +144,11 @@ export const copyFamily: Family = {
       needs: 'window',
       right: 'admin',
       parse: (args) => args.optional(slowpasteMs),
-      run({ window, say }, ms) {
+      run(context, ms) {
+        const { window } = context;
         if (ms !== undefined) window.configure({ slowpasteMs: ms });
-        say(
+        acknowledge(
+          context,
           window.settings.slowpasteMs
             ? `Slowpaste in window ${window.number} is ${window.settings.slowpasteMs} milliseconds.`
             : `Slowpaste in window ${window.number} is unset.`,
@@ -188,7 +198,7 @@ export const copyFamily: Family = {
           const clipboard = clipboardOf(context.session);
           const text = clipboard.get(context.user, PASTE_BUFFER);
           clipboard.set(context.user, register, text);
-          context.say(`Copied ${[...text].length} characters into register ${register}`);
+          acknowledge(context, `Copied ${[...text].length} characters into register ${register}`);
         }),
     }),
     command({
@@ -198,10 +208,9 @@ export const copyFamily: Family = {
       needs: 'display',
       right: 'view',
       parse: (args) => args.optional(parseRegister),
-      run({ session, display, user }, given) {
-        // The keys would run with the rights of the display's user.
-        if (display.user !== user || display.cover)
-          throw new UserError("process: that display is locked, or another user's");
+      run(context, given) {
+        const { session, user } = context;
+        const display = requireOwnDisplay(context, context.display);
         return withRegister(display, given, 'Process register:', (register) => {
           const text = clipboardOf(session).get(user, register);
           if (text === '') throw new UserError('Empty register.');
@@ -219,7 +228,7 @@ export const copyFamily: Family = {
       run(context, name) {
         const clipboard = clipboardOf(context.session);
         clipboard.exchangeFile = name === undefined ? DEFAULT_EXCHANGE_FILE : userPath(context, name);
-        context.say(`Bufferfile is now '${clipboard.exchangeFile}'`);
+        acknowledge(context, `Bufferfile is now '${clipboard.exchangeFile}'`);
       },
     }),
     command({
@@ -239,12 +248,15 @@ export const copyFamily: Family = {
       right: 'admin',
       parse: (args) => ({ encoding: parseEncodingOption(args), name: args.optionalWord() }),
       async run(context, { encoding, name }) {
-        const { session, user, window, say } = context;
+        const { session, user, window } = context;
         const text = clipboardOf(session).get(user, PASTE_BUFFER);
         if (text === '') throw new UserError('empty buffer');
         const path = exchangePath(context, name);
         await writeExchangeFile(path, text, encoding ?? (window?.settings ?? session.windowDefaults).encoding);
-        say(`Copybuffer written to "${name ?? path}"${path === DEFAULT_EXCHANGE_FILE ? ', for you alone' : ''}.`);
+        acknowledge(
+          context,
+          `Copybuffer written to "${name ?? path}"${path === DEFAULT_EXCHANGE_FILE ? ', for you alone' : ''}.`,
+        );
       },
     }),
     command({
@@ -253,10 +265,11 @@ export const copyFamily: Family = {
       summary: 'Deletes the exchange file.',
       needs: 'session',
       right: 'admin',
-      async run({ session, say }) {
+      async run(context) {
+        const { session } = context;
         const { exchangeFile } = clipboardOf(session);
         await removeExchangeFile(exchangeFile);
-        say(`${exchangeFile} removed`);
+        acknowledge(context, `${exchangeFile} removed`);
       },
     }),
     command({
@@ -291,10 +304,11 @@ export const copyFamily: Family = {
           throw new UserError(`'${written}' is no code point`);
         return { preset, value };
       },
-      run({ session, display, user }, { preset, value }) {
+      run(context, { preset, value }) {
+        const { session, display, user } = context;
         if (value === undefined) {
-          if (display?.user !== user) throw new UserError('digraph: display required');
-          return askDigraph(display, preset);
+          if (!display) throw new NoDisplayError('digraph');
+          return askDigraph(requireOwnDisplay(context, display), preset);
         }
         session.requireAdmin(user, 'digraph');
         digraphsOf(session).set(preset, value === 0 ? undefined : String.fromCodePoint(value));

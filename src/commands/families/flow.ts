@@ -3,7 +3,7 @@ import { flowOptionsOf, installFlowControl, usesFlow, XOFF, XON } from '../../se
 import { installFlushing } from '../../session/features/flow/flushing.ts';
 import type { DisplaySettings } from '../../session/settings.ts';
 import type { Arguments } from '../arguments.ts';
-import { command, type Family } from '../command.ts';
+import { acknowledge, command, type Family } from '../command.ts';
 
 const NEXT_MODE = { auto: 'on', on: 'off', off: 'auto' } as const;
 
@@ -68,10 +68,11 @@ export const flowFamily: Family = {
       needs: 'window',
       right: 'admin',
       parse: parseFlow,
-      run({ session, window, say }, { mode, interrupt }) {
+      run(context, { mode, interrupt }) {
+        const { session, window } = context;
         if (interrupt) flowOptionsOf(session).interrupt = true;
         if (mode || !interrupt) window.configure({ flow: mode ?? NEXT_MODE[window.settings.flow] });
-        say(`${usesFlow(window) ? '+' : '-'}flow${window.settings.flow === 'auto' ? '(auto)' : ''}`);
+        acknowledge(context, `${usesFlow(window) ? '+' : '-'}flow${window.settings.flow === 'auto' ? '(auto)' : ''}`);
       },
     }),
     command({
@@ -98,12 +99,13 @@ export const flowFamily: Family = {
       needs: 'display',
       right: 'admin',
       parse: (args) => args.optional(() => ({ seconds: parseNonblock(args) })),
-      run({ display, say }, wanted) {
+      run(context, wanted) {
+        const { display } = context;
         const { settings } = display;
         const toggled = settings.nonblockSeconds === undefined ? 0 : undefined;
         settings.nonblockSeconds = wanted ? wanted.seconds : toggled;
         resetBlocking(display);
-        say(`display set to ${describeNonblock(settings.nonblockSeconds)}`);
+        acknowledge(context, `display set to ${describeNonblock(settings.nonblockSeconds)}`);
       },
     }),
     displayDefault('nonblock', 'on|off|SECONDS', (args) => ({ nonblockSeconds: parseNonblock(args) })),
@@ -130,9 +132,10 @@ export const flowFamily: Family = {
       needs: 'display',
       right: 'view',
       parse: (args) => args.onOff(),
-      run({ display, say }, on) {
+      run(context, on) {
+        const { display } = context;
         display.settings.autonuke = on;
-        say(`Autonuke turned ${on ? 'on' : 'off'}`);
+        acknowledge(context, `Autonuke turned ${on ? 'on' : 'off'}`);
       },
     }),
     displayDefault('autonuke', 'on|off', (args) => ({ autonuke: args.onOff() })),

@@ -2,12 +2,11 @@ import { isKeyName } from '../../display/keys.ts';
 import { UserError } from '../../os/errors.ts';
 import { printable, rawByte } from '../../os/text.ts';
 import { type Action, control, type EscapePair, type KeyId, specialKey } from '../../session/bindings.ts';
-import type { Keyboard } from '../../session/keyboard.ts';
 import type { KeymapEntry, KeymapName } from '../../session/keymaps.ts';
 import type { Session } from '../../session/session.ts';
 import { inColumns, showDocument } from '../../ui/pager.ts';
 import type { Arguments } from '../arguments.ts';
-import { type Context, command, type Family } from '../command.ts';
+import { acknowledge, command, type Family, NoDisplayError, requireOwnDisplay } from '../command.ts';
 import { joinWords } from '../language.ts';
 
 /** The characters of a word in which `^x`, `\ooo` and `\x` may still be spelled out, as they are after -e. */
@@ -78,12 +77,6 @@ function requireClass({ bindings }: Session, className: string): void {
   if (!bindings.hasClass(className)) throw new UserError(`Unknown command class '${className}'`);
 }
 
-/** What a keyboard does next, it does with the rights of its display's user. */
-function ownKeyboard({ display, user }: Context<'display'>): Keyboard {
-  if (display.user !== user || display.cover) throw new UserError("that display is locked, or another user's");
-  return display.keyboard;
-}
-
 function nextKeyCommand(name: string, summary: string, keymaps: readonly KeymapName[]) {
   return command({
     name,
@@ -92,7 +85,7 @@ function nextKeyCommand(name: string, summary: string, keymaps: readonly KeymapN
     needs: 'display',
     right: 'view',
     run(context) {
-      ownKeyboard(context).nextKeyMaps = keymaps;
+      requireOwnDisplay(context, context.display).keyboard.nextKeyMaps = keymaps;
     },
   });
 }
@@ -134,7 +127,7 @@ export const keyFamily: Family = {
       parse: parseBindkey,
       run({ session, display }, { keymap, key, action }) {
         if (key) return session.bindings.keymaps.set(keymap, key, action);
-        if (!display) throw new UserError('bindkey: display required');
+        if (!display) throw new NoDisplayError('bindkey');
         showDocument(display.focus, {
           title: `The ${keymap} key table`,
           lines: () => session.bindings.keymaps.entriesOf(keymap).map(describeKeymapEntry),
@@ -172,7 +165,7 @@ export const keyFamily: Family = {
       summary: 'Sends the command character itself.',
       needs: 'display',
       right: 'write',
-      run: (context) => ownKeyboard(context).deliver(context.user.escape.command),
+      run: (context) => requireOwnDisplay(context, context.display).keyboard.deliver(context.user.escape.command),
     }),
     command({
       name: 'command',
@@ -183,7 +176,7 @@ export const keyFamily: Family = {
       parse: (args) => args.option('-c', 'a class') ?? '',
       run(context, className) {
         requireClass(context.session, className);
-        ownKeyboard(context).enterClass(className);
+        requireOwnDisplay(context, context.display).keyboard.enterClass(className);
       },
     }),
     nextKeyCommand('mapdefault', 'Looks the next key up in the default `bindkey` table alone.', ['default']),
@@ -195,9 +188,10 @@ export const keyFamily: Family = {
       needs: 'session',
       right: 'admin',
       parse: (args) => args.optional(() => args.integer('milliseconds', 0, 60_000)),
-      run({ session, say }, ms) {
+      run(context, ms) {
+        const { session } = context;
         session.settings.mapTimeoutMs = ms ?? session.settings.mapTimeoutMs;
-        say(`maptimeout is ${session.settings.mapTimeoutMs}ms`);
+        acknowledge(context, `maptimeout is ${session.settings.mapTimeoutMs}ms`);
       },
     }),
     command({
@@ -212,7 +206,7 @@ export const keyFamily: Family = {
           const { name, usage, summary } = interpreter.table.require(topic);
           return say(`${`${name} ${usage}`.trim()}: ${summary}`);
         }
-        if (!display) throw new UserError('help: display required');
+        if (!display) throw new NoDisplayError('help');
         requireClass(session, className);
         const { command, meta } = user.escape;
         const heading = `Command key:  ${describeKey(command)}   Literal ${describeKey(command)}:  ${describeKey(meta)}`;

@@ -4,10 +4,10 @@ import type { Display } from '../../session/display.ts';
 import { type Layout, layoutsOf, splitCommands } from '../../session/features/layouts.ts';
 import type { Outcome } from '../../session/outcome.ts';
 import { askLine } from '../../ui/prompt.ts';
-import { type Context, command, userPath } from '../command.ts';
+import { type Context, command, NoDisplayError, userPath } from '../command.ts';
 
 function displayOf({ display }: Context): Display {
-  if (!display) throw new UserError('layout: display required');
+  if (!display) throw new NoDisplayError('layout');
   return display;
 }
 

@@ -6,7 +6,7 @@ import { attachment } from '../../session/attachment.ts';
 import { installLogging, logOf, timeStampsOf } from '../../session/features/logging.ts';
 import type { Session } from '../../session/session.ts';
 import type { Window } from '../../session/window.ts';
-import { command, type Family, userPath } from '../command.ts';
+import { acknowledge, command, type Family, userPath } from '../command.ts';
 import { defaultSwitch, sessionSwitch } from '../switches.ts';
 
 /** One line of text for each row, without trailing blanks. */
@@ -52,7 +52,8 @@ export const loggingFamily: Family = {
           name === undefined ? userPath(context, `hardcopy.${window.number}`, hardcopyDir) : userPath(context, name);
         const rule = hardcopyAppend ? `>${'='.repeat(Math.max(0, window.size.cols - 2))}<\n` : undefined;
         await writeInTurn(session, path, encodeText(pictureOf(window, withHistory), window.settings.encoding), rule);
-        context.say(
+        acknowledge(
+          context,
           `Screen image ${hardcopyAppend ? 'appended' : 'written'} to "${name ?? `hardcopy.${window.number}`}".`,
         );
       },
@@ -72,7 +73,7 @@ export const loggingFamily: Family = {
       run(context, folder) {
         const { settings, cwd } = context.session;
         if (folder !== undefined) settings.hardcopyDir = userPath(context, folder);
-        context.say(`hardcopydir is ${settings.hardcopyDir ?? cwd}`);
+        acknowledge(context, `hardcopydir is ${settings.hardcopyDir ?? cwd}`);
       },
     }),
     defaultSwitch('log', 'log'),
@@ -83,16 +84,17 @@ export const loggingFamily: Family = {
       needs: 'window',
       right: 'admin',
       parse: (args) => args.optionalOnOff(),
-      async run({ window, session, say }, wanted) {
+      async run(context, wanted) {
+        const { window, session } = context;
         const log = logOf(window);
         const { path } = log;
         window.configure({ log: wanted ?? !window.settings.log });
         if (window.settings.log) {
           await log.start();
-          say(`Logging to logfile "${log.path}".`);
+          acknowledge(context, `Logging to logfile "${log.path}".`);
         } else if (path) {
           await session.settled();
-          say(`Logfile "${path}" closed.`);
+          acknowledge(context, `Logfile "${path}" closed.`);
         }
       },
     }),
@@ -104,9 +106,11 @@ export const loggingFamily: Family = {
       right: 'admin',
       parse: (args) =>
         args.count === 2 && args.flag('flush') ? { flush: args.seconds() } : { name: args.optionalWord() },
-      run({ session, say }, { name, flush }) {
+      run(context, { name, flush }) {
+        const { session } = context;
         if (name) session.settings.logFile = name.replace(/^~(?=\/)/, () => session.env.HOME ?? '~');
-        say(
+        acknowledge(
+          context,
           flush === undefined ? `logfile is '${session.settings.logFile}'` : 'logs are always written within a second',
         );
       },
@@ -121,12 +125,16 @@ export const loggingFamily: Family = {
         if (args.flag('after')) return { afterSeconds: args.optional(() => args.seconds()) };
         return args.flag('string') ? { template: args.optionalWord() } : { on: args.optionalOnOff() };
       },
-      run({ session, say }, change) {
+      run(context, change) {
+        const { session } = context;
         const stamps = timeStampsOf(session);
         if ('on' in change) stamps.on = change.on ?? !stamps.on;
         stamps.afterSeconds = change.afterSeconds ?? stamps.afterSeconds;
         stamps.template = change.template ?? stamps.template;
-        say(`timestamps are ${stamps.on ? 'on' : 'off'}, after ${stamps.afterSeconds} seconds: '${stamps.template}'`);
+        acknowledge(
+          context,
+          `timestamps are ${stamps.on ? 'on' : 'off'}, after ${stamps.afterSeconds} seconds: '${stamps.template}'`,
+        );
       },
     }),
   ],

@@ -1,6 +1,7 @@
 import { installAlerts } from '../../session/features/alerts.ts';
 import { blank, idleOf } from '../../session/features/idle.ts';
-import { command, type Family } from '../command.ts';
+import { formatText } from '../../ui/status-string.ts';
+import { acknowledge, command, type Family } from '../command.ts';
 import { joinWords } from '../language.ts';
 import { defaultSwitch, sessionSeconds, sessionSwitch, sessionText, windowSwitch } from '../switches.ts';
 
@@ -10,15 +11,21 @@ export const messageFamily: Family = {
   commands: [
     command({
       name: 'echo',
-      usage: '[-n] TEXT',
-      summary: 'Shows a message, from a startup file too.',
+      usage: '[-n|-p] TEXT',
+      summary: 'Shows a message, from a startup file too. With -p, TEXT is a status string.',
       needs: 'session',
       right: 'view',
       parse(args) {
         if (args.count > 1) args.flag('-n');
-        return [args.word('a message'), ...args.rest()].join(' ');
+        const expands = args.count > 1 && args.flag('-p');
+        return { expands, text: [args.word('a message'), ...args.rest()].join(' ') };
       },
-      run: ({ origin, display, say }, text) => (origin === 'file' && display ? display.messages.show(text) : say(text)),
+      run(context, { expands, text }) {
+        const { origin, display, say } = context;
+        const message = expands ? formatText(text, context) : text;
+        if (origin === 'file' && display) display.messages.show(message);
+        else say(message);
+      },
     }),
     command({
       name: 'lastmsg',
@@ -67,6 +74,7 @@ export const messageFamily: Family = {
       name: 'vbell',
       setting: 'visualBell',
       summary: 'Flashes the screen in place of ringing the bell.',
+      report: (on) => `switched to ${on ? 'visual' : 'audible'} bell.`,
     }),
     sessionText({
       name: 'vbell_msg',
@@ -94,12 +102,14 @@ export const messageFamily: Family = {
       needs: 'window',
       right: 'admin',
       parse: (args) => (/^\d/.test(args.peek() ?? '') ? args.seconds() : args.optionalOnOff()),
-      run({ window, say }, wanted) {
+      run(context, wanted) {
+        const { window } = context;
         const { settings } = window;
         if (typeof wanted === 'number')
           window.configure({ silence: wanted > 0, silenceSeconds: wanted || settings.silenceSeconds });
         else window.configure({ silence: wanted ?? !settings.silence });
-        say(
+        acknowledge(
+          context,
           settings.silence
             ? `The window is now being monitored for ${settings.silenceSeconds} sec. silence.`
             : 'The window is no longer being monitored for silence.',
@@ -129,11 +139,12 @@ export const messageFamily: Family = {
         seconds: args.flag('off') ? 0 : args.optional(() => args.seconds()),
         action: args.optionalAction(),
       }),
-      run({ session, say }, { seconds, action }) {
+      run(context, { seconds, action }) {
+        const { session } = context;
         const idle = idleOf(session);
         idle.action = action ?? idle.action;
         if (seconds !== undefined) idle.setTimeout(seconds);
-        say(idle.seconds ? `idle timeout ${idle.seconds}s, ${joinWords(idle.action)}` : 'idle off');
+        acknowledge(context, idle.seconds ? `idle timeout ${idle.seconds}s, ${joinWords(idle.action)}` : 'idle off');
       },
     }),
     command({

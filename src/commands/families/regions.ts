@@ -14,7 +14,7 @@ import {
 } from '../../session/splitting.ts';
 import { askLine } from '../../ui/prompt.ts';
 import type { Arguments } from '../arguments.ts';
-import { command, type Family } from '../command.ts';
+import { acknowledge, command, type Family } from '../command.ts';
 import { layoutCommand } from './layouts.ts';
 
 const RESIZE_FLAGS = ['-h', '-v', '-b', '-l', '-p'] as const;
@@ -138,10 +138,14 @@ export const regionFamily: Family = {
       needs: 'session',
       right: 'admin',
       parse: (args) => args.optional(() => ({ cols: parseMinimum(args), rows: args.optional(parseMinimum) ?? 0 })),
-      run({ session, say }, size) {
+      run(context, size) {
+        const { session } = context;
         session.settings.focusMinSize = size ?? session.settings.focusMinSize;
         const { cols, rows } = session.settings.focusMinSize;
-        say(`focus min size is ${[cols, rows].map((value) => (value === LARGEST ? 'max' : value)).join(' ')}`);
+        acknowledge(
+          context,
+          `focus min size is ${[cols, rows].map((value) => (value === LARGEST ? 'max' : value)).join(' ')}`,
+        );
       },
     }),
     command({
@@ -151,11 +155,13 @@ export const regionFamily: Family = {
       needs: 'session',
       right: 'view',
       parse: (args) => args.optionalOnOff(),
-      run({ session, display, user, origin, say }, on) {
+      run(context, on) {
+        const { session, display, user, origin } = context;
         const inStartupFile = origin === 'file' && user === session.owner;
         if (on !== undefined && inStartupFile) session.displayDefaults.mousetrack = on;
         if (on !== undefined && display) display.settings.mousetrack = on;
-        say(
+        acknowledge(
+          context,
           `Mouse tracking for this display is turned ${(display?.settings ?? session.displayDefaults).mousetrack ? 'on' : 'off'}`,
         );
       },

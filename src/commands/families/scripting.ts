@@ -4,7 +4,7 @@ import { UserError } from '../../os/errors.ts';
 import type { Display } from '../../session/display.ts';
 import { inSequence, type Outcome, orElse } from '../../session/outcome.ts';
 import { askLine } from '../../ui/prompt.ts';
-import { type Caller, command, type Family, userPath } from '../command.ts';
+import { type Caller, command, type Family, NoDisplayError, requireOwnDisplay, userPath } from '../command.ts';
 
 const MAX_SOURCE_DEPTH = 10;
 
@@ -33,9 +33,11 @@ function callersAt(caller: Caller, where: string): Caller[] {
   if (kind === '*' || kind === '%') {
     const namesOf = ({ user, link }: Display) =>
       kind === '*' ? [user.name] : ['', '/dev/', '/dev/tty'].map((lead) => link.name.replace(lead, ''));
+    const sayOn = (display: Display) =>
+      caller.origin === 'query' ? caller.say : (text: string) => display.messages.show(text);
     return [...session.displays]
       .filter((display) => namesOf(display).some((name) => name.startsWith(prefix)))
-      .map((display) => ({ ...caller, display, pinned: undefined }));
+      .map((display) => ({ ...caller, display, pinned: undefined, say: sayOn(display) }));
   }
   return session
     .windowsFor(user)
@@ -45,7 +47,7 @@ function callersAt(caller: Caller, where: string): Caller[] {
 
 /** One step of several, whose failure is reported and stops none of the others. */
 function attempt(caller: Caller, step: () => Outcome): Outcome {
-  return orElse(step, (error) => caller.warn(caller.session.explain(error)));
+  return orElse(step, (error) => caller.warn(caller.session.explain(error), error));
 }
 
 export const scriptingFamily: Family = {
@@ -56,15 +58,14 @@ export const scriptingFamily: Family = {
       usage: '[TEXT]',
       summary:
         'Asks for a command line, starting from TEXT. Tab completes a name. A TEXT that ends in a newline runs at once.',
-      needs: 'display',
+      needs: 'session',
       right: 'view',
       parse: (args) => args.optionalWord() ?? '',
       run(context, text) {
-        const { display, interpreter, user } = context;
-        // The line would run with the rights of the display's user.
-        if (display.user !== user || display.cover)
-          throw new UserError("colon: that display is locked, or another user's");
-        askLine(display, {
+        const { display, interpreter } = context;
+        if (!display && /[\r\n]$/.test(text)) return interpreter.runLine(context, text.trimEnd());
+        if (!display) throw new NoDisplayError('colon');
+        askLine(requireOwnDisplay(context, display), {
           label: ':',
           complete: (text) => completeName(context, text),
           answer: (line) => interpreter.runLine(interpreter.callerFor(display, 'prompt'), line),
@@ -125,7 +126,7 @@ export const scriptingFamily: Family = {
       right: 'view',
       parse: (args) => args.seconds(),
       run({ session, display }, seconds) {
-        if (display) session.startDisplay(display);
+        display?.start();
         return new Promise((resolve) => {
           const timer = setTimeout(wake, seconds * 1000);
           session.events.on('typed', wake).on('ending', wake);

@@ -4,14 +4,13 @@ import { UserError } from '../../os/errors.ts';
 import type { Display } from '../../session/display.ts';
 import { multiInputOf } from '../../session/features/multi-input.ts';
 import type { Region } from '../../session/region.ts';
-import type { Session } from '../../session/session.ts';
 import type { Window } from '../../session/window.ts';
 import { formatText } from '../../ui/status-string.ts';
 import { type PickerOptions, showWindowPicker, windowListFormatOf } from '../../ui/window-picker.ts';
 import type { Arguments } from '../arguments.ts';
-import { type Context, command, type Family } from '../command.ts';
+import { type Context, command, type Family, NoDisplayError } from '../command.ts';
 import type { Interpreter } from '../interpreter.ts';
-import { findWindow, selectWindow } from './windows.ts';
+import { findWindow, listWindows, selectWindow } from './windows.ts';
 
 function openPicker(
   interpreter: Interpreter,
@@ -50,15 +49,6 @@ function isInside(window: Window | undefined, group: Window): boolean {
   return window !== undefined && (window === group || isInside(window.group, group));
 }
 
-/** Keeps the part around the current window when the whole list does not fit. */
-function listWindows(session: Session, { display, window, origin }: Context): string {
-  const subject = { session, display, window };
-  const all = formatText('%Lw', subject);
-  const width = display && origin !== 'query' ? display.terminal.size.cols : Infinity;
-  const start = Math.min(formatText('%-Lw', subject).length - Math.floor(width / 2), all.length - width);
-  return all.slice(Math.max(0, start)).slice(0, width);
-}
-
 export const windowOrderFamily: Family = {
   title: 'Lists, numbers and groups',
   install(session, interpreter) {
@@ -74,13 +64,9 @@ export const windowOrderFamily: Family = {
       parse: (args) => args.optionalWord(),
       run(context, template) {
         const { session, display, user, say } = context;
-        if (template === undefined) return say(listWindows(session, context));
-        say(
-          session
-            .windowsFor(user)
-            .map((window) => formatText(template, { session, display, window }))
-            .join(''),
-        );
+        if (template === undefined) return say(listWindows(context));
+        const describe = (window: Window) => formatText(template, { session, user, display, window });
+        say(session.windowsFor(user).map(describe).join(''));
       },
     }),
     command({
@@ -98,7 +84,7 @@ export const windowOrderFamily: Family = {
           windowListFormatOf(session)[part] = text;
           return;
         }
-        if (!display) throw new UserError('windowlist: display required');
+        if (!display) throw new NoDisplayError('windowlist');
         const before = display.window;
         if (flags.includes('-b')) display.show(undefined);
         openPicker(

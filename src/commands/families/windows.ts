@@ -6,10 +6,10 @@ import { installTitles, setTitle } from '../../session/features/titles.ts';
 import type { WindowSettings } from '../../session/settings.ts';
 import type { Window } from '../../session/window.ts';
 import { askLine, confirm } from '../../ui/prompt.ts';
+import { formatText } from '../../ui/status-string.ts';
 import type { Arguments } from '../arguments.ts';
 import { type Caller, type Context, command, type Family } from '../command.ts';
-
-export const MAX_SCROLLBACK = 1_000_000;
+import { readScrollback } from './characters.ts';
 
 const SLOW_OPENING_MS = 300;
 const SLOW_MESSAGE_SECONDS = 60;
@@ -41,7 +41,7 @@ function parseWindowRequest(args: Arguments) {
     if (WINDOW_OPTIONS[option]) Object.assign(settings, WINDOW_OPTIONS[option]);
     else if (option.startsWith('-t')) title = value();
     else if (option.startsWith('-T')) settings.term = value();
-    else if (option === '-h') settings.scrollback = args.integer('a number of lines', 0, MAX_SCROLLBACK);
+    else if (option === '-h') settings.scrollback = readScrollback(args);
     else if (/^-h\d{1,6}$/.test(option)) settings.scrollback = Number(value());
     else throw new UserError(`invalid option ${option}`);
   }
@@ -65,12 +65,34 @@ export function selectWindow({ session, display, say }: Caller, window: Window):
   else session.windows.touch(window);
 }
 
+/** Keeps the part around the current window when the whole list does not fit. */
+export function listWindows({ session, user, display, window, origin }: Context): string {
+  const subject = { session, user, display, window: display ? display.window : window };
+  const all = formatText('%Lw', subject);
+  const width = display && origin !== 'query' ? display.terminal.size.cols : Infinity;
+  const start = Math.min(formatText('%-Lw', subject).length - Math.floor(width / 2), all.length - width);
+  return all.slice(Math.max(0, start)).slice(0, width);
+}
+
+/** Someone at a keyboard who names a window that is not there is shown those that are. A script gets an error. */
+function selectByName(context: Context, name: string): void {
+  const { session, user, display, window, origin } = context;
+  const isTyped = origin === 'key' || origin === 'keymap' || origin === 'prompt';
+  if (name === '-') display?.show(undefined);
+  else if (name === '.') {
+    if (!window) throw new UserError('select . needs a window');
+    if (window !== display?.window) selectWindow(context, window);
+  } else if (isTyped && /^\d+$/.test(name) && !session.windows.find(name, session.windowsFor(user))) {
+    context.say(listWindows(context));
+  } else selectWindow(context, findWindow(context, name));
+}
+
 /** A line that is slow to open gets a message, for which a session that is still starting takes the terminal early. */
 async function tellIfSlow(display: Display, window: Window, opening: Promise<void>): Promise<void> {
   const message = `Connecting to ${window.title}... (Ctrl-C gives up)`;
   const timer = setTimeout(() => {
     if (!display.isOpen) return;
-    window.session.startDisplay(display);
+    display.start();
     display.messages.showNow(message, SLOW_MESSAGE_SECONDS);
   }, SLOW_OPENING_MS);
   await opening.finally(() => {
@@ -85,6 +107,12 @@ function step(context: Context, direction: 1 | -1): void {
   const next = peers.at(window ? (peers.indexOf(window) + direction) % peers.length : direction > 0 ? 0 : -1);
   if (!next || next === window) context.say('No other window.');
   else selectWindow(context, next);
+}
+
+/** From the window list, `kill` means a window other than the one that shows. */
+function nameVictim(window: Window, display: Display): string {
+  if (window.endSubprocess) return 'this filter';
+  return window === display.window ? 'this window' : `window ${window.number} (${window.title})`;
 }
 
 export const windowFamily: Family = {
@@ -127,16 +155,12 @@ export const windowFamily: Family = {
       right: 'view',
       parse: (args) => args.optionalWord(),
       run(context, name) {
-        const select = (name: string) => {
-          if (name === '-') context.display?.show(undefined);
-          else if (name !== '.') selectWindow(context, findWindow(context, name));
-          else if (!context.window) throw new UserError('select . needs a window');
-          else if (context.window !== context.display?.window) selectWindow(context, context.window);
-        };
-        if (name !== undefined) select(name);
-        else if (context.display)
-          askLine(context.display, { label: 'Switch to window: ', answer: (name) => void (name && select(name)) });
-        else throw new UserError('select: name a window');
+        if (name !== undefined) return selectByName(context, name);
+        if (!context.display) throw new UserError('select: name a window');
+        askLine(context.display, {
+          label: 'Switch to window: ',
+          answer: (text) => (text === '' ? undefined : selectByName(context, text)),
+        });
       },
     }),
     command({
@@ -183,9 +207,8 @@ export const windowFamily: Family = {
           if (!session.isEnding) say(`Window ${window.number} (${window.title}) killed.`);
           await window.disconnect();
         };
-        if (display && origin === 'key' && depth === 1)
-          return confirm(display, `Really kill this ${window.endSubprocess ? 'filter' : 'window'}`, kill);
-        return kill();
+        if (!display || origin !== 'key' || depth > 1) return kill();
+        confirm(display, `Really kill ${nameVictim(window, display)}`, kill);
       },
     }),
     command({
@@ -196,14 +219,12 @@ export const windowFamily: Family = {
       right: 'admin',
       parse: (args) => args.optionalWord(),
       run({ window, display, origin, say }, title) {
+        const rename = (answer: string) => {
+          if (answer !== '') setTitle(window, answer);
+        };
         if (title !== undefined) setTitle(window, title);
         else if (!display || origin === 'query') say(window.title);
-        else
-          askLine(display, {
-            label: "Set window's title to: ",
-            initial: window.title,
-            answer: (text) => void (text && setTitle(window, text)),
-          });
+        else askLine(display, { label: "Set window's title to: ", initial: window.title, answer: rename });
       },
     }),
   ],

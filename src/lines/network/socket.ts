@@ -1,6 +1,6 @@
 // TCP as a console needs it: prompt, watched for a dead peer, and bounded in how long it takes to open or close.
 
-import { connect, type LookupFunction, type Socket } from 'node:net';
+import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
 import { addon } from '../../os/addon.ts';
 import { describeError, errorCode, UserError } from '../../os/errors.ts';
 import { type Address, describeAddress } from './address.ts';
@@ -13,19 +13,24 @@ const CLOSE_TIMEOUT_MS = 2000;
 
 export interface DialOptions {
   signal?: AbortSignal | undefined;
+  /** Without one, every address of the host is tried. */
+  family?: 4 | 6 | undefined;
   timeoutMs?: number;
   lookup?: LookupFunction;
 }
 
 /** Rejects with a UserError that names the cause. */
 export function dial(address: Address, options: DialOptions = {}): Promise<Socket> {
-  const { signal, timeoutMs = CONNECT_TIMEOUT_MS, lookup } = options;
+  const { signal, family, timeoutMs = CONNECT_TIMEOUT_MS, lookup } = options;
   const name = describeAddress(address);
   return new Promise((resolve, reject) => {
     if (signal?.aborted) throw gaveUp(name);
+    if (family && isIP(address.host) && isIP(address.host) !== family)
+      throw new UserError(`cannot connect to ${name}: -${family} allows only IPv${family}`);
     const socket = connect({
       host: address.host,
       port: address.port,
+      family,
       lookup,
       autoSelectFamily: true,
       autoSelectFamilyAttemptTimeout: ATTEMPT_TIMEOUT_MS,

@@ -19,11 +19,7 @@ class Monitor implements Tap {
     if (monitor || silence) window.addTap(this);
     if (!monitor) window.alerts.delete('activity');
     if (!silence) window.alerts.delete('silence');
-    else
-      this.silenceTimer = setTimeout(
-        () => raise(window, 'silence', `Window %n: silence for ${silenceSeconds} seconds`),
-        silenceSeconds * 1000,
-      );
+    else this.silenceTimer = setTimeout(() => this.onSilence(), silenceSeconds * 1000);
   }
 
   stop(): void {
@@ -38,6 +34,13 @@ class Monitor implements Tap {
     window.alerts.delete('silence');
     if (window.settings.monitor) raise(window, 'activity', window.session.settings.activityMessage);
     return bytes;
+  }
+
+  /** A silence that began in sight is told of once the window is left. */
+  private onSilence(): void {
+    const { window } = this;
+    if (window.viewers.size > 0) this.silenceTimer?.refresh();
+    else raise(window, 'silence', `Window %n: silence for ${window.settings.silenceSeconds} seconds`);
   }
 }
 

@@ -43,8 +43,10 @@ export function installLineEnds(session: Session): void {
 function keepDead(window: Window, { reason, status }: LineEnd): void {
   const cause =
     reason ?? (status === 0 ? 'Command terminated normally' : `Command terminated with exit status ${status}`);
-  window.show(`${window.emulator.screen.x > 0 ? '\r\n' : ''}=== ${cause} (${new Date().toString().slice(0, 24)}) ===`);
-  window.session.invalidate();
+  const { session } = window;
+  if (window.emulator.screen.x > 0) window.show('\r\n');
+  window.show(`=== ${cause} (${session.services.format('%D %M %d %0c:%s %Y', { session })}) ===`);
+  session.invalidate();
   scheduleRevival(window);
 }
 

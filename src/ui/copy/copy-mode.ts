@@ -129,7 +129,7 @@ class CopyMode implements Overlay, Searchable {
   }
 
   goTo(point: Point): void {
-    this.cursor.jumpTo(point);
+    this.cursor.moveTo(point);
   }
 
   find(skipping: boolean, direction = this.direction): boolean {
