@@ -1,7 +1,8 @@
 // The session's termcap tweaks, and what they do to a display as it starts.
 
+import { ownEncoding } from '../display/own-encoding.ts';
 import type { Terminal } from '../display/terminal.ts';
-import { ASCII, type Encoding, findEncoding, UTF8 } from '../emulator/encodings.ts';
+import { findEncoding } from '../emulator/encodings.ts';
 import { UserError } from '../os/errors.ts';
 import { type Tweak, tweaked } from '../terminfo/tweaks.ts';
 import { attachment } from './attachment.ts';
@@ -20,16 +21,10 @@ export function applyTweaks(display: Display): void {
   const { list, trueColor = terminal.options.trueColor } = terminalTweaks(session);
   const entry = tweaked(terminal.options.entry, list);
   display.guard(() => terminal.configure({ entry }));
-  terminal.configure({ trueColor, encoding: encodingOfHardware(terminal) });
+  terminal.configure({ trueColor, encoding: ownEncoding(terminal) });
   display.guard(() => applyStatedEncoding(terminal));
   if (entry.booleans.AN) settings.autonuke = true;
   settings.obuflimit = entry.numbers.OL ?? settings.obuflimit;
-}
-
-/** A login's locale usually says UTF-8, whatever is at the end of the cable. */
-function encodingOfHardware({ caps, options, isPhysical }: Terminal): Encoding {
-  const own = isPhysical ? findEncoding(caps.bare('charset')) : undefined;
-  return own && (own === ASCII || options.encoding === UTF8) ? own : options.encoding;
 }
 
 function applyStatedEncoding(terminal: Terminal): void {
