@@ -36,6 +36,13 @@ describe('a port', () => {
     expect(appliance.log('sw1')).not.toMatch(/kept/);
   });
 
+  it('is refused to a session, which is told who holds it', async () => {
+    const box = new Sandbox();
+    const device = box.device();
+    const { daemon } = await startAppliance(box, 'port sw1 ./device');
+    expect((await box.run('-dm', device.link)).stderr).toContain(`is busy: held by ttyplexd (pid ${daemon.pid},`);
+  });
+
   it('follows its link when two adapters change places', async () => {
     const box = new Sandbox();
     const before = [box.device('a'), box.device('b')];

@@ -4,6 +4,7 @@ import { DEFAULT_CONFIG } from '../../appliance/config/model.ts';
 import { openEventLog } from '../../daemon/appliance/event-log.ts';
 import { DEFAULT_NAME } from '../../daemon/appliance/protocol.ts';
 import { startAppliance } from '../../daemon/appliance/start.ts';
+import { nameProcess } from '../../os/process-name.ts';
 import { runProgram } from '../client.ts';
 import { commandLine } from '../ctl/command-line.ts';
 
@@ -19,6 +20,7 @@ runProgram('ttyplexd', async () => {
     })
     .epilogue('Events go to standard output as JSON. SIGHUP reloads the config, and SIGTERM stops the daemon.')
     .parse();
+  nameProcess('ttyplexd');
   await startAppliance(options, openEventLog(options.logLevel));
   return undefined;
 });
