@@ -43,7 +43,7 @@ test('an unplug is announced, the descriptor is closed, and the daemon is idle',
   const { box, device, terminal } = await attached('115200', ['zombie kr']);
   const [daemon] = box.daemons;
   device.close();
-  await terminal.shows(/up\n\n=== \S+ hung up/);
+  await terminal.shows(/up\n=== \S+ hung up/);
   await expect.poll(() => openFiles(daemon).filter((path) => path.startsWith('/dev/pts'))).toEqual([]);
   // A daemon that spun would never go ten samples without using a tick.
   const samples = [];
