@@ -1,7 +1,9 @@
 // What one terminal's keys send, and how long their bytes take to arrive.
 
-import type { Entry } from '../terminfo/entry.ts';
+import { type Entry, isAnsi } from '../terminfo/entry.ts';
 import { TERMINFO_KEYS, VT100_KEYS } from './keys.ts';
+
+export { isAnsi };
 
 export const BACKSPACE = 'kb';
 
@@ -20,10 +22,6 @@ const LATENCY_MS = 45;
 const SLACK_CHARACTERS = 4;
 const BITS_PER_CHARACTER = 10;
 const USUAL_BAUD = 9600;
-
-export function isAnsi(entry: Entry): boolean {
-  return entry.strings.cup?.startsWith('\x1b[') === true;
-}
 
 /**
  * The time allowed between two bytes of a key. A Wyse's or a 3151's keys read as things that people type, such as

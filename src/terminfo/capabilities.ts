@@ -2,7 +2,7 @@
 // its cost in line time.
 
 import { UserError } from '../os/errors.ts';
-import type { Entry } from './entry.ts';
+import { type Entry, isAnsi } from './entry.ts';
 import { expand } from './parameters.ts';
 
 export interface LineTiming {
@@ -40,7 +40,7 @@ export class Capabilities {
 
   /** Whether the terminal speaks ECMA-48, as the VT100 and its descendants do. */
   get isAnsi(): boolean {
-    return this.entry.strings.cup?.startsWith('\x1b[') === true;
+    return isAnsi(this.entry);
   }
 
   /** Whether delays that are not marked mandatory are padded. */

@@ -112,3 +112,7 @@ function store<T>(
     if (name && value !== undefined) target[name] = value;
   }
 }
+
+export function isAnsi(entry: Entry): boolean {
+  return entry.strings.cup?.startsWith('\x1b[') === true;
+}

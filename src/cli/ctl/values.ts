@@ -36,10 +36,8 @@ export function bytesOfEscaped(text: string): Buffer {
 export function parseSince(word: string, now = new Date()): number {
   const ages = word.replace(/^-| ago$/g, '');
   if (/^(\d+[smhdw])+$/.test(ages)) {
-    const ageMs = [...ages.matchAll(/(\d+)(.)/g)].reduce(
-      (sum, [, count, unit]) => sum + Number(count) * UNIT_MS[unit!]!,
-      0,
-    );
+    let ageMs = 0;
+    for (const [, count, unit] of ages.matchAll(/(\d+)(.)/g)) ageMs += Number(count) * UNIT_MS[unit!]!;
     return Math.max(0, now.getTime() - ageMs);
   }
   const [, hours, minutes, seconds = 0] = /^([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?$/.exec(word) ?? [];
