@@ -13,7 +13,7 @@ type ColorChange = (color: number) => number;
 
 /** In the order of the bits of the hexadecimal form. */
 const ATTRIBUTES = { d: Attr.Dim, u: Attr.Underline, b: Attr.Bold, r: Attr.Reverse, s: Attr.Standout, B: Attr.Blink };
-export const ATTRIBUTE_LETTERS: Record<string, Attr | undefined> = { ...ATTRIBUTES, i: Attr.Italic, l: Attr.Blink };
+const ATTRIBUTE_LETTERS: Record<string, Attr | undefined> = { ...ATTRIBUTES, i: Attr.Italic, l: Attr.Blink };
 const COLOR_LETTERS = 'krgybmcwKRGYBMCW';
 const BRIGHT = 8;
 

@@ -23,20 +23,27 @@ const INNER_ESCAPE = '\x05';
 const MAX_NESTING = 3;
 const QUALIFIERS = /^(\+?)(-?)(0?)(\d*)(L?)(.?)/s;
 
+/** A part of a `%?` conditional: where it starts, the style there, and whether an escape had given text by then. */
+interface Branch {
+  start: number;
+  style: Readonly<Style>;
+  met: boolean;
+}
+
+/** The first alert that a window has raised chooses its look in a list. */
+const ALERT_RENDITIONS = [
+  ['bell', 'bell'],
+  ['activity', 'monitor'],
+  ['silence', 'silence'],
+] as const;
+
 class Expansion {
   readonly line: StatusLine;
   /** When the text will next change by itself. */
   refreshMs = Infinity;
   private readonly now = new Date();
   private readonly earlierStyles: Readonly<Style>[] = [];
-  private condition:
-    | {
-        start: number;
-        style: Readonly<Style>;
-        met: boolean;
-        elseAt?: { at: number; style: Readonly<Style>; met: boolean };
-      }
-    | undefined;
+  private condition: (Branch & { otherwise?: Branch }) | undefined;
 
   constructor(
     private readonly subject: Subject,
@@ -105,7 +112,8 @@ class Expansion {
       this.refreshMs = Math.min(this.refreshMs, backtick?.refreshMs ?? Infinity);
       this.expand(backtick?.read() ?? '', INNER_ESCAPE, depth + 1);
     } else {
-      line.add((SUBJECT_VALUES[letter] ?? (letter === '' ? SUBJECT_VALUES.n : undefined))?.(subject, qualifiers) ?? '');
+      // In old files, a `%` at the very end stands for the window's number.
+      line.add(SUBJECT_VALUES[letter || 'n']?.(subject, qualifiers) ?? '');
     }
   }
 
@@ -124,8 +132,8 @@ class Expansion {
 
   private startElse(): void {
     const { condition, line } = this;
-    if (!condition || condition.elseAt) return;
-    condition.elseAt = { at: line.length, style: line.style, met: condition.met };
+    if (!condition || condition.otherwise) return;
+    condition.otherwise = { start: line.length, style: line.style, met: condition.met };
     line.style = condition.style;
   }
 
@@ -134,11 +142,11 @@ class Expansion {
     const { condition, line } = this;
     this.condition = undefined;
     if (!condition) return;
-    const { start, elseAt } = condition;
-    if (elseAt && !elseAt.met) line.remove(start, elseAt.at);
-    else if (elseAt || !condition.met) {
-      line.remove(elseAt?.at ?? start);
-      line.style = (elseAt ?? condition).style;
+    const { start, otherwise } = condition;
+    if (otherwise && !otherwise.met) line.remove(start, otherwise.start);
+    else if (otherwise || !condition.met) {
+      line.remove(otherwise?.start ?? start);
+      line.style = (otherwise ?? condition).style;
     }
   }
 
@@ -189,13 +197,9 @@ class Expansion {
         (minus ? window.number < position : !plus || window.number > position) && !(omitsCurrent && window === current),
     );
     for (const [index, window] of listed.entries()) {
-      const { alerts } = window;
-      const alert = alerts.has('bell')
-        ? 'bell'
-        : alerts.has('activity')
-          ? 'monitor'
-          : alerts.has('silence') && 'silence';
-      const mark = display && window === current ? '*' : long && window === display?.previous ? '-' : '';
+      const alert = ALERT_RENDITIONS.find(([raised]) => window.alerts.has(raised))?.[1];
+      const isPrevious = long && window === display?.previous;
+      const mark = display && window === current ? '*' : isPrevious ? '-' : '';
       const flags = long ? mark + windowFlags(window, display) : mark;
       if (index > 0 || (plus && current)) line.add('  ');
       line.add(`${window.number}${flags} ${window.title}`, alert ? renditions[alert](line.style) : line.style);

@@ -14,8 +14,6 @@ const TEXT = [
 async function showingText(rc = '') {
   const twins = new Twins(`${rc}\nscreen sh -c 'cat text; stty raw -echo; printf "\\r\\nraw"; exec cat >pasted'`, {
     files: { text: TEXT },
-    // Screen starts the window with 24 rows. At any other height, its scrollback depends on when the text arrives.
-    rows: 24,
   });
   await twins.agree('raw');
   return twins;
@@ -30,13 +28,15 @@ describeWith(['screen'], 'copy mode, as in GNU Screen', () => {
   test('every motion puts the cursor and the view in the same place', async () => {
     const twins = await showingText();
     await twins.after('\x01[', 'Copy mode');
+    // Screen counts scrollback that is still unused as blank lines, so `g` and `%` are judged by what they copy.
     const motions =
-      '6k 0 ^ w w 3w e 2e b 2b $ h 3h l \b + - 2- H M L 9| \x10 \x0e 6k 0 fo ; , tc Fi Tn 2fl g 5G G 50% \x19 3\x19 \x05 \x15 \x04 2\x15 \x02 \x06 k \x1bOA \x1bOC';
+      '6k 0 ^ w w 3w e 2e b 2b $ h 3h l \b + - 2- H M L 9| \x10 \x0e 6k 0 fo ; , tc Fi Tn 2fl G \x19 3\x19 \x05 \x15 \x04 2\x15 \x02 \x06 k \x1bOA \x1bOC';
     for (const [turn, motion] of motions.split(' ').entries()) {
       // The message shows that the keys are done, and hides the cursor's place, so Ctrl-G reports it.
       twins.type(`${motion}a`);
-      await twins.agree(turn % 2 ? ':set noappend' : ':set append', (terminal) => [motion, terminal.lines]);
-      await twins.after('\x07', 'Column', (terminal) => [motion, terminal.lines]);
+      const view = (terminal) => [motion, terminal.lines.slice(0, -1), /Column.*?\)/.exec(terminal.lines.at(-1))?.[0]];
+      await twins.agree(turn % 2 ? ':set noappend' : ':set append', view);
+      await twins.after('\x07', 'Column', view);
     }
   });
 
@@ -56,6 +56,7 @@ describeWith(['screen'], 'copy mode, as in GNU Screen', () => {
     ['joined with commas', '9k0 2j$JJJ '],
     ['with the marks exchanged', '9k0w 2wxb '],
     ['everything', 'g G$ '],
+    ['the lines at 0% and 100%', '0% 100%$ '],
     ['after a search back', '?needle\rW'],
     ['after a repeated search', '?line 2\rnnNY'],
     ['after a search forward', 'g/line 17\rY'],

@@ -51,3 +51,11 @@ test('-t also names later shells, and -h has one limit with `scrollback`', async
   await box.command('screen', '-h', '2000000');
   expect(await box.query('info')).toMatch(/\+2000000 .* 1\(board\)/);
 });
+
+test('a speed before its device is refused, and not taken for a window number', async () => {
+  const box = new Sandbox();
+  expect(await box.run('-dm', '115200', box.device().link)).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('a speed goes after its device'),
+  });
+});

@@ -47,7 +47,7 @@ const SUBCOMMANDS = {
     if (name !== undefined) return select(context, named(context, name));
     askLine(displayOf(context), {
       label: 'Switch to layout: ',
-      answer: (text) => void (text && select(context, named(context, text))),
+      answer: (text) => (text === '' ? undefined : select(context, named(context, text))),
     });
   },
   show({ session, display, say }) {

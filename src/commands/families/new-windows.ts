@@ -5,7 +5,7 @@ import { command, type Family, userPath } from '../command.ts';
 import { sessionSwitch, sessionText } from '../switches.ts';
 import { parseKeys } from './keys.ts';
 
-export const MAX_WINDOWS = 10_000;
+const MAX_WINDOWS = 10_000;
 
 function checkVariableName(name: string): string {
   if (!/^[^=\0]+$/.test(name)) throw new UserError(`'${name}' cannot name a variable`);

@@ -112,7 +112,7 @@ export const regionFamily: Family = {
         else
           askLine(display, {
             label: 'resize # lines: ',
-            answer: (text) => void (text && apply(checkAmount(text.trim()))),
+            answer: (text) => (text === '' ? undefined : apply(checkAmount(text.trim()))),
           });
       },
     }),

@@ -9,7 +9,7 @@ import { type Caller, command, type Family, NoDisplayError, requireOwnDisplay, u
 const MAX_SOURCE_DEPTH = 10;
 
 /** Looks beside the file being read first. */
-export function sourcePath(caller: Caller, name: string): string {
+function sourcePath(caller: Caller, name: string): string {
   const beside = caller.source && userPath(caller, name, dirname(caller.source.path));
   return beside && existsSync(beside) ? beside : userPath(caller, name);
 }

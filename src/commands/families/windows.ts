@@ -3,6 +3,7 @@ import { UserError } from '../../os/errors.ts';
 import type { Display } from '../../session/display.ts';
 import { installLineEnds } from '../../session/features/line-ends.ts';
 import { installTitles, setTitle } from '../../session/features/titles.ts';
+import type { Session } from '../../session/session.ts';
 import type { WindowSettings } from '../../session/settings.ts';
 import type { Window } from '../../session/window.ts';
 import { askLine, confirm } from '../../ui/prompt.ts';
@@ -49,6 +50,14 @@ function parseWindowRequest(args: Arguments) {
   const words = args.rest();
   const isGroup = words[0] === '//group';
   return { settings, title, number, isGroup, target: isGroup || words.length === 0 ? undefined : parseTarget(words) };
+}
+
+/** `115200 /dev/ttyUSB0` would otherwise open the port at whatever speed it had. */
+function checkNumber({ settings }: Session, number = 0): void {
+  if (number >= settings.maxWindows)
+    throw new UserError(
+      `window number ${number} is not below maxwin (${settings.maxWindows}); a speed goes after its device`,
+    );
 }
 
 /** A window that the caller may not see does not exist for them. */
@@ -132,6 +141,7 @@ export const windowFamily: Family = {
       right: 'admin',
       parse: parseWindowRequest,
       run({ session, display, user, window: current, cwd }, { isGroup, target, title, ...request }) {
+        checkNumber(session, request.number);
         const shell: Target = { kind: 'program', command: [session.settings.shell || session.env.SHELL || '/bin/sh'] };
         const window = session.addWindow({
           ...request,

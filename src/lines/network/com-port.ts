@@ -22,11 +22,11 @@ export const Code = {
 
 export const REPLY = 100;
 /** In place of a setting's value, asks what it is. */
-export const QUERY = 0;
+const QUERY = 0;
 
 /** The values of `Code.Control`, by what they control. */
-export const FLOW = { query: 0, none: 1, software: 2, hardware: 3, dcd: 17, dsr: 19 } as const;
-export const INBOUND_FLOW = { query: 13, none: 14, software: 15, hardware: 16, dtr: 18 } as const;
+const FLOW = { query: 0, none: 1, software: 2, hardware: 3, dcd: 17, dsr: 19 } as const;
+const INBOUND_FLOW = { query: 13, none: 14, software: 15, hardware: 16, dtr: 18 } as const;
 export const SIGNALS = {
   break: { query: 4, on: 5, off: 6 },
   dtr: { query: 7, on: 8, off: 9 },

@@ -3,7 +3,7 @@
 
 import type { Socket } from 'node:net';
 
-export const MAX_UNREAD_REPLY_BYTES = 256 * 1024;
+const MAX_UNREAD_REPLY_BYTES = 256 * 1024;
 
 export class Wire {
   private unreadReplies = 0;

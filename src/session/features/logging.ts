@@ -73,7 +73,7 @@ class WindowLog implements Tap {
 export const logOf = attachment((window: Window) => new WindowLog(window));
 
 /** An escape may expand to a title, which a program chooses, so no expansion can add a folder to the path. */
-export function logPath(window: Window): string {
+function logPath(window: Window): string {
   const { session } = window;
   const parts = session.settings.logFile.split('/').map((part) => {
     const expanded = session.services.format(part, { session, window });

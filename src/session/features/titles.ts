@@ -41,16 +41,14 @@ function awaitCommand(window: Window, search: string): void {
   const { screen } = window.emulator;
   screen.onLineFeed = () => {
     screen.onLineFeed = undefined;
-    const line = screen.row.text(0, screen.row.width);
-    const promptAt = line.indexOf(search);
-    const word =
-      promptAt < 0
-        ? ''
-        : line
-            .slice(promptAt + search.length)
-            .trim()
-            .split(' ')[0]!;
+    const word = wordAfter(search, screen.row.text(0, screen.row.width));
     if (word) showCommand(window, word.split('/').pop() || word);
     if (search && /^[!%^]/.test(word)) awaitCommand(window, '');
   };
+}
+
+function wordAfter(prompt: string, line: string): string {
+  const at = line.indexOf(prompt);
+  if (at < 0) return '';
+  return /\S+/.exec(line.slice(at + prompt.length))?.[0] ?? '';
 }

@@ -39,7 +39,10 @@ const MAX_COUNT = 10_000_000;
 /** The columns that vi's line numbers take. */
 const NUMBER_COLUMNS = 8;
 const WHEEL_UP = 64;
+const WHEEL_DOWN = 65;
 const WHEEL_LINES = 3;
+
+const opposite = (direction: 1 | -1) => (direction > 0 ? -1 : 1);
 
 class CopyMode implements Overlay, Searchable {
   readonly isCopyMode = true;
@@ -108,21 +111,18 @@ class CopyMode implements Overlay, Searchable {
       return;
     }
     this.count = 0;
-    if (awaitedSearch) this.findCharacter({ ...awaitedSearch, character: character ?? '' }, count);
-    else if (
-      !(
-        this.cursor.move(key, count) ||
-        this.searchKey(key, count) ||
-        this.markKey(key, count) ||
-        this.otherKey(key, count)
-      )
-    ) {
-      this.leave('Copy mode aborted');
-    }
+    if (awaitedSearch) return this.findCharacter({ ...awaitedSearch, character: character ?? '' }, count);
+    const isKnown =
+      this.cursor.move(key, count) ||
+      this.searchKey(key, count) ||
+      this.markKey(key, count) ||
+      this.otherKey(key, count);
+    if (!isKnown) this.leave('Copy mode aborted');
   }
 
   mouse(event: MouseEvent): void {
-    if (event.button >> 1 === WHEEL_UP >> 1) this.cursor.scroll(event.button === WHEEL_UP ? -WHEEL_LINES : WHEEL_LINES);
+    if (event.button === WHEEL_UP) this.cursor.scroll(-WHEEL_LINES);
+    if (event.button === WHEEL_DOWN) this.cursor.scroll(WHEEL_LINES);
     if (!isLeftClick(event)) return;
     this.cursor.moveTo({ x: event.x, y: this.cursor.top + event.y });
     this.mark();
@@ -160,7 +160,7 @@ class CopyMode implements Overlay, Searchable {
       this.count = count;
     } else if (key === ';' || key === ',') {
       if (last)
-        this.findCharacter({ ...last, direction: key === ';' ? last.direction : last.direction > 0 ? -1 : 1 }, count);
+        this.findCharacter({ ...last, direction: key === ';' ? last.direction : opposite(last.direction) }, count);
       this.lastCharacterSearch = last;
     } else if (key === '/' || key === '?') {
       askLine(this.display, {
@@ -172,7 +172,7 @@ class CopyMode implements Overlay, Searchable {
         },
       });
     } else if (key === 'n' || key === 'N') {
-      this.repeatSearch((key === 'n') === this.direction > 0 ? 1 : -1, count);
+      this.repeatSearch(key === 'n' ? this.direction : opposite(this.direction), count);
     } else if (key === '\x13' || key === '\x12') {
       this.direction = key === '\x13' ? 1 : -1;
       this.display.openPrompt(new IncrementalSearch(this.display, this));
@@ -249,9 +249,8 @@ class CopyMode implements Overlay, Searchable {
     const text = selectedText(this.page, selection, separator);
     const earlier = this.appends ? clipboard.get(display.user, PASTE_BUFFER) : '';
     clipboard.set(display.user, PASTE_BUFFER, earlier ? earlier + separator + text : text);
-    this.leave(
-      `${this.appends ? 'Appended' : 'Copied'} ${[...text].length} characters ${this.appends ? 'to' : 'into'} buffer`,
-    );
+    const { length } = [...text];
+    this.leave(this.appends ? `Appended ${length} characters to buffer` : `Copied ${length} characters into buffer`);
     if (writesFile) this.writeBuffer();
   }
 }

@@ -23,7 +23,7 @@ export interface Responder {
   withdraw(): boolean;
 }
 
-export class TransferTap implements Tap {
+class TransferTap implements Tap {
   readonly stage = TapStage.Divert;
   responder: Responder | undefined;
   /** Where the last input came from. */
