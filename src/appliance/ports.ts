@@ -2,6 +2,7 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
+import { describeError } from '../os/errors.ts';
 import type { Session } from '../session/session.ts';
 import type { WindowSettings } from '../session/settings.ts';
 import type { Window } from '../session/window.ts';
@@ -29,6 +30,9 @@ export class Ports {
     events.on('lineEnded', (window, end) => this.of(window)?.onEnded(end));
     events.on('lineNotice', (window, text) => this.of(window)?.note(text));
     events.on('lineControlled', (window, actor, what) => this.of(window)?.onControlled(actor, what));
+    events.on('lineControlFailed', (window, what, error) =>
+      this.of(window)?.note(`${what} failed: ${describeError(error)}`),
+    );
   }
 
   /** In the order of their windows. */

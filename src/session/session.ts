@@ -37,6 +37,7 @@ export interface SessionEvents {
   lineNotice: [Window, string];
   lineFlow: [Window];
   lineControlled: [Window, Actor, what: string];
+  lineControlFailed: [Window, what: string, error: unknown];
 
   bell: [Window, visual: boolean];
   cleared: [Window];

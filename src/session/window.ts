@@ -255,9 +255,14 @@ export class Window {
 
   /** Acts on the line in order with the input, if the actor may write. `what` is for the record: "break". */
   control(actor: Actor, what: string, action: (line: Line) => Promise<void>): Promise<void> {
-    return this.queueFor(actor).run((line) => {
+    return this.queueFor(actor).run(async (line) => {
       this.session.events.emit('lineControlled', this, actor, what);
-      return action(line);
+      try {
+        await action(line);
+      } catch (error) {
+        this.session.events.emit('lineControlFailed', this, what, error);
+        throw error;
+      }
     });
   }
 

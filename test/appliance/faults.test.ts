@@ -38,6 +38,14 @@ describe('an appliance', () => {
     expect(daemon.out.includes('the users on allow lines cannot reach')).toBe(warns);
   });
 
+  it('does not let the log claim a change of line that failed', async () => {
+    const box = new Sandbox();
+    box.device();
+    const appliance = await startAppliance(box, 'logdir logs\nport sw1 ./device');
+    expect((await appliance.ctl('dtr', 'sw1', 'off')).status).toBe(1);
+    await appliance.logs('sw1', /\* dtr off by .*\n.*\* dtr off failed: .*has no modem lines\n/);
+  });
+
   it('whose socket a cleaner has removed can be reached again', async () => {
     const box = new Sandbox();
     box.device();

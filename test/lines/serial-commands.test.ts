@@ -27,7 +27,7 @@ test('each failure to open leaves one line on the terminal, and status 1', async
     [[free.link, '9600,bogus'], /unknown line flag 'bogus'/],
     [['/dev/ttyNOSUCH0', '9600'], /cannot open \/dev\/ttyNOSUCH0: no such file or directory$/],
     [['/dev/null'], /\/dev\/null is not a tty device$/],
-    [[taken.link, '300'], new RegExp(`taken is busy: held by .*pid ${box.daemons[0]},`)],
+    [[taken.link, '300'], new RegExp(`taken is busy: held by ttyplex .pid ${box.daemons[0]},`)],
   ];
   await Promise.all(
     cases.map(async ([args, message]) => {

@@ -6,12 +6,14 @@ import { Connection, type Message } from '../../daemon/connection.ts';
 import type { StartRequest } from '../../daemon/protocol.ts';
 import { startSession } from '../../daemon/start.ts';
 import { ioctl } from '../../os/addon.ts';
+import { nameProcess } from '../../os/process-name.ts';
 
 export { startSession };
 
 const STARTER_FD = 3;
 
 if (require.main === module) {
+  nameProcess('ttyplex');
   ioctl(STARTER_FD, 'FIOCLEX');
   const connection: ClientConnection = new Connection(new Socket({ fd: STARTER_FD }));
   connection.onMessage = (request: Message) => {
