@@ -24,7 +24,7 @@ const NOT_RUN = /\/(@?esbuild|deps|third_party|obj\.target|(win32|darwin|android
 function dependencies() {
   const { packages } = JSON.parse(readFileSync(packagePath('package-lock.json'), 'utf8'));
   const isTopLevel = (path) => path.lastIndexOf('node_modules/') === 0;
-  return Object.keys(packages).filter((path) => isTopLevel(path) && !packages[path].dev && !packages[path].optional);
+  return Object.keys(packages).filter((path) => isTopLevel(path) && !packages[path].dev);
 }
 
 function makeOpenFolder(path) {
