@@ -32,8 +32,10 @@ export interface TerminalOptions extends PainterOptions, LineTiming {
   entry: Entry;
 }
 
-/** During a flood, frames come no faster than this. */
-const FRAME_MS = 16;
+/** During a flood, frames come no faster than this; and the more terminals share the process, the slower. */
+const FRAME_MS = { least: 16, perTerminal: 3, most: 100 };
+/** On a line that is talking anyway, the echo of a key may be in the second or third change after it. */
+const PAINTS_PER_KEY = 3;
 /** For this long after a key, output may be its answer. */
 const ECHO_MS = 500;
 /** Bounds bytes that are passed on, for a terminal that has stopped. */
@@ -59,7 +61,7 @@ export class Terminal {
   private endFlash: (() => void) | undefined;
   private lastPaintAt = -Infinity;
   private lastKeyAt = -Infinity;
-  private expectsEcho = false;
+  private eagerPaints = 0;
   private lastBytes = '';
   private modesToUndo = '';
   /** Undoes a change of width. */
@@ -69,6 +71,7 @@ export class Terminal {
     readonly port: TerminalPort,
     public options: Readonly<TerminalOptions>,
     private readonly compose: (frame: Frame) => void,
+    private readonly terminalCount: () => number = () => 1,
   ) {
     this.caps = usableCapabilities(options);
     this.painter = new Painter(this.caps, options);
@@ -241,13 +244,13 @@ export class Terminal {
     this.stale = true;
     if (!this.active || this.wakeUp?.isImmediate) return;
     const now = performance.now();
-    const isEcho = this.expectsEcho && now < this.lastKeyAt + ECHO_MS;
-    if (isEcho || !this.wakeUp) this.wakeUpIn(isEcho ? 0 : this.lastPaintAt + FRAME_MS - now);
+    const isEcho = this.eagerPaints > 0 && now < this.lastKeyAt + ECHO_MS;
+    if (isEcho || !this.wakeUp) this.wakeUpIn(isEcho ? 0 : this.lastPaintAt + this.frameMs(now) - now);
   }
 
   /** The next change is probably the echo of a key, and is painted without gathering. */
   expectEcho(): void {
-    this.expectsEcho = true;
+    this.eagerPaints = PAINTS_PER_KEY;
     this.lastKeyAt = performance.now();
   }
 
@@ -291,6 +294,12 @@ export class Terminal {
     this.port.write(Buffer.from(bytes, 'latin1'));
   }
 
+  /** Someone who is typing gets the full rate, however many others watch. */
+  private frameMs(now: number): number {
+    const { least, perTerminal, most } = FRAME_MS;
+    return now < this.lastKeyAt + ECHO_MS ? least : Math.min(most, Math.max(least, perTerminal * this.terminalCount()));
+  }
+
   private wakeUpIn(milliseconds: number): void {
     this.wakeUp?.cancel();
     if (milliseconds <= 0) {
@@ -323,7 +332,7 @@ export class Terminal {
     const cursorFirst = this.lastPaintAt < this.lastKeyAt + ECHO_MS;
     const { bytes, complete } = this.painter.paint(frame, { budget: Math.max(1, this.pacer.budget), cursorFirst });
     if (bytes.length > 0) {
-      this.expectsEcho = false;
+      this.eagerPaints--;
       if (this.painter.modes.undoing !== this.modesToUndo) this.leaveLastWords();
       this.send(bytes);
     }

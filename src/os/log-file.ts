@@ -5,7 +5,11 @@
 import { AppendFile, type AppendOptions } from './append-file.ts';
 import { describeError, UserError } from './errors.ts';
 
-const GATHER_MS = 600;
+const GATHER_MS = 700;
+/** Hundreds of logs are written in slices, so that a key never waits behind them all. With the gathering, under a second. */
+const SLICES = 40;
+const SLICE_MS = 5;
+const MIN_SLICE = 16;
 /** A flood is written without waiting for the timer. */
 const EAGER_BYTES = 256 * 1024;
 /** What each log may hold, whatever the others do: five seconds at 115200 baud. */
@@ -30,9 +34,13 @@ let timer: NodeJS.Timeout | undefined;
 let sharedInUse = 0;
 
 function flushWaiting(): void {
-  const logs = [...waiting];
   timer = undefined;
-  for (const log of logs) void log.flush();
+  flushInSlices([...waiting], Math.max(MIN_SLICE, Math.ceil(waiting.size / SLICES)));
+}
+
+function flushInSlices(logs: LogFile[], size: number): void {
+  for (const log of logs.splice(0, size)) void log.flush();
+  if (logs.length > 0) setTimeout(flushInSlices, SLICE_MS, logs, size);
 }
 
 export class LogFile {

@@ -29,14 +29,17 @@ export interface Member {
 }
 
 /** A tty buffers 4 kB before it throttles the sender, which at 115200 baud is 355 ms. */
-export const PATIENT_REST_MS = 80;
+const PATIENT_REST_MS = 100;
 const REST_MS_PER_READ = 2;
+/** The patient set is read this many at a time, so that a key never waits behind hundreds of ports. */
+const PATIENT_SLICE = 24;
 const ARENA_BYTES = 1024 * 1024;
 const RECORD_WORDS = 3;
-const MAX_RECORDS = 3 * 1024;
+/** The addon reads as many members as there is room for this many records each. */
+const RECORDS_PER_MEMBER = 3;
+const MAX_MEMBERS = 1024;
 
 const arena = Buffer.allocUnsafeSlow(ARENA_BYTES);
-const records = new Int32Array(MAX_RECORDS * RECORD_WORDS);
 
 export class PumpSet {
   private readonly members = new Map<number, Member>();
@@ -46,7 +49,14 @@ export class PumpSet {
   /** The members that the current harvest's records were read for. */
   private readonly recipients: (Member | undefined)[] = [];
 
-  constructor(private readonly maxRestMs: number) {}
+  private readonly records: Int32Array;
+
+  constructor(
+    private readonly maxRestMs: number,
+    private readonly slice: number,
+  ) {
+    this.records = new Int32Array(slice * RECORDS_PER_MEMBER * RECORD_WORDS);
+  }
 
   watch(fd: number, member: Member, wanted: number): void {
     this.poller ??= check(addon.createPoller(() => this.turn()));
@@ -62,14 +72,21 @@ export class PumpSet {
   }
 
   private turn(): void {
-    const count = addon.harvest(this.poller!, arena, records);
+    const count = addon.harvest(this.poller!, arena, this.records);
     this.resting = this.maxRestMs > 0 && count > 0;
-    if (this.resting) setTimeout(() => this.turn(), Math.min(this.maxRestMs, count * REST_MS_PER_READ));
+    if (this.resting) setTimeout(() => this.turn(), this.restAfter(count));
     this.rearm();
     this.deliver(count);
   }
 
+  /** After a full slice more are waiting, and the rest is the share that brings each its turn in time. */
+  private restAfter(count: number): number {
+    const share = count < this.slice ? 1 : this.slice / this.members.size;
+    return Math.min(this.maxRestMs * share, count * REST_MS_PER_READ);
+  }
+
   private deliver(count: number): void {
+    const { records } = this;
     // Handlers may move or close descriptors. Bytes already read still belong to the member they were read for.
     for (let i = 0; i < count; i++) this.recipients[i] = this.members.get(records[i * RECORD_WORDS]!);
     for (let i = 0, offset = 0; i < count; i++) {
@@ -100,5 +117,5 @@ export class PumpSet {
   }
 }
 
-export const promptSet = new PumpSet(0);
-export const patientSet = new PumpSet(PATIENT_REST_MS);
+export const promptSet = new PumpSet(0, MAX_MEMBERS);
+export const patientSet = new PumpSet(PATIENT_REST_MS, PATIENT_SLICE);

@@ -64,7 +64,12 @@ export class Display implements Actor {
     options: TerminalOptions,
   ) {
     this.settings = { ...session.displayDefaults };
-    this.terminal = new Terminal(link, options, (frame) => this.session.services.compose(this, frame));
+    this.terminal = new Terminal(
+      link,
+      options,
+      (frame) => session.services.compose(this, frame),
+      () => session.displays.size,
+    );
     this.keyboard = new Keyboard(this);
     this.messages = new MessageLine(session.settings, () => this.invalidate());
     this.root = this.focus = new Region(this);
