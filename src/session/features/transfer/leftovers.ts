@@ -7,15 +7,16 @@ import { latin1 } from './headers.ts';
 const MAX_TAIL_BYTES = 64 * 1024;
 const NOT_TEXT = /[\x00-\x06\x0e-\x1a\x1c-\x1f\x7f-\x9f\udc80-\udcff]/u;
 
-/** inetutils telnetd may add a NUL here. */
-const HEADER_END = /\r?[\n\x8a]?\x11?\x00{0,4}/.source;
+const HEADER_END = /\r?[\n\x8a]?\x11?/.source;
+/** inetutils telnetd may add NULs here. After the opening header they are passed on like any other byte. */
+const FINISH_END = `${HEADER_END}\x00{0,4}`;
 const FINISH = /\*\*\x18B08[0-9a-f]{12}/.source;
 /** The start of another header, or of "OO", at the end of what has come so far. */
 const UNDECIDED = /(?:O|\*|\*\*(?:\x18(?:B[0-9a-f]{0,13})?)?)$/.source;
 
 export const AFTER_HEADER = new RegExp(`^${HEADER_END}`);
 /** After errors a sender may repeat its last header, before it says "OO" (over and out). */
-export const AFTER_FINISH = new RegExp(`^${HEADER_END}(?:${FINISH}${HEADER_END}){0,100}(?:OO|${UNDECIDED})?`);
+export const AFTER_FINISH = new RegExp(`^${FINISH_END}(?:${FINISH}${FINISH_END}){0,100}(?:OO|${UNDECIDED})?`);
 export const AFTER_CANCEL = /^\x18{0,20}\x08{0,20}/;
 
 /** Drops the start of a stream for as long as it matches. Any part of what is expected may be missing. */
