@@ -104,9 +104,11 @@ describeWith(['screen'], 'windows, as in GNU Screen', () => {
     const twins = new Twins(`zombie kr\nscreen -t stays cat\nscreen -t dies sh -c 'echo run; read x; exit 3'`, {
       cols: 80,
     });
-    const undated = (terminal) => terminal.text.replace(/\(.*\) ===|\n/g, '');
+    // Screen names the exit status only if it learns of it before the end of the output, and the time differs.
+    const undated = (terminal) => terminal.text.replace(/Command .* ===|\n/g, '');
     await twins.agree('run');
-    await twins.after('\r', 'exit status 3', undated);
+    await twins.after('\r', '=== Command', undated);
+    expect(twins.terminals[1].text).toContain('exit status 3');
     expect(await twins.agreeOnQuery('windows')).toContain('Z');
     await twins.after('r', /===\s+run/, undated);
     await twins.after('\r', /===.*run.*===/s, undated);
