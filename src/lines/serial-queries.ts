@@ -4,7 +4,6 @@ import { C } from '../os/addon.ts';
 import type { ModemLines, UartErrors } from './line.ts';
 import type { SerialDevice } from './serial-device.ts';
 
-const TIOCGSERIAL = 0x541e;
 const UART_MAJOR = 4;
 /** PORT_8250 to PORT_16550A in linux/serial.h. */
 const LAST_CLASSIC_UART = 4;
@@ -45,7 +44,7 @@ export async function readErrors(device: SerialDevice): Promise<UartErrors | und
  * divide its clock by a whole number: 74880 comes out as 57600. Later UARTs have finer means, and are believed.
  */
 export async function readTrueBaud(device: SerialDevice, asked: number): Promise<number | undefined> {
-  const info = device.major === UART_MAJOR ? await ask(device, TIOCGSERIAL, 18) : undefined;
+  const info = device.major === UART_MAJOR ? await ask(device, C.TIOCGSERIAL, 18) : undefined;
   if (!info) return undefined;
   // Fields of struct serial_struct.
   const [type = 0, , ioPort = 0, , , , , fastest = 0] = info;

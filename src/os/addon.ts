@@ -6,7 +6,7 @@ import { packagePath, requireOnDemand } from './package.ts';
 type Request =
   | `TC${'GETS2' | 'SETS2' | 'FLSH' | 'XONC' | 'SBRK' | 'SBRKP'}`
   | `TIOC${'SBRK' | 'CBRK' | 'EXCL' | 'NXCL' | 'GEXCL' | 'OUTQ' | 'INQ' | 'PKT' | 'CONS' | 'GPGRP' | 'GICOUNT'}`
-  | `TIOC${'GWINSZ' | 'SWINSZ' | 'MGET' | 'MBIS' | 'MBIC'}`
+  | `TIOC${'GSERIAL' | 'GWINSZ' | 'SWINSZ' | 'MGET' | 'MBIS' | 'MBIC'}`
   | `FIO${'CLEX' | 'NBIO'}`;
 type RequestArgument =
   | `TIOCM_${'DTR' | 'RTS' | 'CTS' | 'DSR' | 'CD' | 'RI'}`

@@ -15,7 +15,7 @@ const EAGER_BYTES = 256 * 1024;
 /** What each log may hold, whatever the others do: five seconds at 115200 baud. */
 const OWN_BYTES = 64 * 1024;
 /** What all logs together may hold beyond their own. */
-export const SHARED_BYTES = 48 * 1024 * 1024;
+const SHARED_BYTES = 48 * 1024 * 1024;
 const SMALLEST_BUFFER = 1024;
 const LF = 0x0a;
 const NO_BUFFER = Buffer.alloc(0);

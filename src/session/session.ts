@@ -206,10 +206,6 @@ export class Session {
     return display;
   }
 
-  startDisplay(display: Display): void {
-    display.start();
-  }
-
   /** Something has changed that any caption or status line may show. */
   invalidate(): void {
     for (const display of this.displays) display.invalidate();

@@ -19,7 +19,7 @@ const EMULATED = String.raw`
   .split(/\s+/);
 
 /** The type chosen with `term` or -T, else the first that this machine has. */
-export function windowTerm({ settings, session, size }: Window): string {
+function windowTerm({ settings, session, size }: Window): string {
   const [display] = session.displays;
   const candidates = [display && `screen.${display.terminal.caps.name}`, size.cols >= 132 && 'screen-w', 'screen'];
   return settings.term ?? (candidates.find((type) => type && isInstalled(type, session.env)) || 'vt100');

@@ -19,7 +19,7 @@ export class Bench {
     this.window = session.addWindow({ target: { kind: 'program', command: ['board'] }, settings: { encoding: UTF8 } });
     this.window.adopt(this.listeningLine());
     this.display.show(this.window);
-    session.startDisplay(this.display);
+    this.display.start();
     for (const line of rc) this.run(line);
     onTestFinished(() => {
       this.display.close({ message: '', status: 0 });

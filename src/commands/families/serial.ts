@@ -51,7 +51,7 @@ function modemLineCommand(name: 'dtr' | 'rts') {
 const DIRECTIONS = { 'from-device': 'fromDevice', 'to-device': 'toDevice' } as const;
 
 /** Returns only the directions that were named. */
-export function parseLineMaps(args: Arguments): Partial<LineMaps> {
+function parseLineMaps(args: Arguments): Partial<LineMaps> {
   if (args.flag('off')) return NO_LINE_MAPS;
   const maps: { fromDevice?: LineMap; toDevice?: LineMap } = {};
   while (args.count > 0) {
@@ -84,7 +84,7 @@ function describeLineMaps(maps: LineMaps): string {
   return `from-device ${describe(maps.fromDevice)} to-device ${describe(maps.toDevice)}`;
 }
 
-export function parseTxDelay(args: Arguments) {
+function parseTxDelay(args: Arguments) {
   const delay = () => args.integer('milliseconds', 0, MAX_DELAY_MS);
   return { charMs: delay(), lineMs: args.optional(delay) ?? 0 };
 }

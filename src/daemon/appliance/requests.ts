@@ -64,7 +64,7 @@ async function attachConsole(appliance: Appliance, client: Client, request: Cons
   attendance.setSpying(display, request.spy === true);
   wanted?.seat.unseat(`${user.name} on ${display.link.name}`);
   display.show(port?.window);
-  session.startDisplay(display);
+  display.start();
   if (!port) showMenu(appliance, display);
   else if (display.messages.current === undefined)
     display.messages.show(attendance.greeting(display, port), GREETING_SECONDS);

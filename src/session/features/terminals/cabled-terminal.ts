@@ -167,7 +167,7 @@ export class CabledTerminal {
       useDsinfo(display, spec.dsinfo);
       display.show(this.firstWindowFor(display));
       this.isNew = display.window === undefined;
-      session.startDisplay(display);
+      display.start();
     } catch (error) {
       const message = `ttyplex: ${session.explain(error)}`;
       if (this.display) this.display.close({ message, status: 1 });
