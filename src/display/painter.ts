@@ -177,10 +177,11 @@ export class Painter {
     this.subject = subject;
     const turn = this.memory?.turnTo(subject);
     if (turn) {
-      // A page that is prepared is cleared next, with the padding that `prepare` lacks.
-      const clear = this.caps.bare('clear');
+      // `prepare` erases the page and has no padding of its own. A clear comes next, so the very same need not be sent.
+      const clear = this.caps.bare('clear') ?? '';
+      const padding = this.caps.get('clear')?.slice(clear.length) ?? '';
       stylus.plainPen();
-      stylus.output += turn.select + (turn.prepare === clear ? '' : turn.prepare);
+      stylus.output += turn.select + (turn.prepare === '' || turn.prepare === clear ? '' : turn.prepare + padding);
       stylus.glass = turn.glass;
     }
     // Text that wraps or scrolls can only be followed if the margins are known.

@@ -92,8 +92,10 @@ const WYSE_60: Profile = {
   },
 };
 
+const DEC_ERASES = terminfo`clear=\E[H\E[J$<50> el=\E[K$<3> el1=\E[1K$<3> ed=\E[J$<50>`;
+
 const DEC = terminfo`
-  am xenl msgr xon cols#80 lines#24 bel=^G cr=\r clear=\E[H\E[J$<50> el=\E[K$<3> el1=\E[1K$<3> ed=\E[J$<50>
+  am xenl msgr xon cols#80 lines#24 bel=^G cr=\r
   home=\E[H cup=\E[%i%p1%d;%p2%dH$<5> cuu1=\E[A cud1=\n cuf1=\E[C cub1=\b
   cuu=\E[%p1%dA cud=\E[%p1%dB cuf=\E[%p1%dC cub=\E[%p1%dD csr=\E[%i%p1%d;%p2%dr ind=\n ri=\EM
   smam=\E[?7h rmam=\E[?7l mc5=\E[5i mc4=\E[4i
@@ -107,6 +109,7 @@ const VT100: Profile = {
   variants: /^vt100(-w|-w-am)?$/,
   entry: {
     ...DEC,
+    ...DEC_ERASES,
     ...terminfo`
       enacs=\E(B\E)0 smacs=^N rmacs=^O smkx=\E[?1h\E= rmkx=\E[?1l\E>
       kcuu1=\EOA kcud1=\EOB kcuf1=\EOC kcub1=\EOD kent=\EOM`,
@@ -123,9 +126,10 @@ const VT220_ENTRY: Changes = {
     kcuu1=\E[A kcud1=\E[B kcuf1=\E[C kcub1=\E[D kfnd=\E[1~ kich1=\E[2~ kdch1=\E[3~ kslt=\E[4~ kpp=\E[5~ knp=\E[6~`,
 };
 
-// The stock vt220 `is2` has a malformed sequence. Those of the later models assume 24 rows and turn wrapping off, and
-// their function keys are misnumbered: F5 is a local key, and F15 and F16 are Help and Do.
+// The stock vt220 has a malformed `is2`, and allows no time for erasing. The later models' `is2` assume 24 rows and turn
+// wrapping off, and their function keys are misnumbered: F5 is a local key, and F15 and F16 are Help and Do.
 const VT220_CORRECTIONS: Changes = {
+  ...DEC_ERASES,
   ...DEC_SCREEN_MODES,
   ...terminfo`charset=ISO8859-1 is2=\E\040F\E[?1;4l is3@ ind=\n kf5@ khlp=\E[28~ krdo=\E[29~`,
   ...functionKeys(6, numbered(17, 18, 19, 20, 21, 23, 24, 25, 26)),

@@ -1,6 +1,6 @@
 import xterm from '@xterm/headless';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { Frame } from '../../src/display/frame.ts';
 import { Attr, COLOR_VALUE_MASK } from '../../src/emulator/cell.ts';
 import { UTF8 } from '../../src/emulator/encodings.ts';
@@ -84,6 +84,19 @@ test.each(SIMULATED_TYPES)('after any frames, page switches and XOFFs, a %s show
     fuzzing(6),
   );
 });
+
+test.each(['vt220', 'vt420', 'vt520'])(
+  'a %s without XON/XOFF gets padding after each erase, on a new page too',
+  (type) => {
+    const rig = new Rig(type, { baud: 38400, xonXoff: false, pages: PAGES[type], entry: builtInEntry(type) });
+    const stock = new Rig(type, { baud: 38400, xonXoff: false, pages: PAGES[type] });
+    vi.advanceTimersByTime(50);
+    for (const { wire } of [rig, stock]) {
+      const erases = wire.queue.match(/\x1b\[2?J\0?/g);
+      expect(erases.filter((erase) => !erase.endsWith('\0'))).toEqual([]);
+    }
+  },
+);
 
 const XTERM_ATTRIBUTES = { blink: 'isBlink', bold: 'isBold', reverse: 'isInverse', underline: 'isUnderline' };
 
