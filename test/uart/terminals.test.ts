@@ -47,8 +47,10 @@ test('dscreen on a login at a UART obeys XOFF, and never types it', async () => 
   const cable = guest.ttyS2;
   const glass = attachSimulator(cable, 'vt100');
   await guest.write('rc', `screen sh -c 'stty raw -echo; echo hello; exec tee typed'`);
+  // The new session opens the port itself, as getty does. Opened by the calling shell, it would hang up when that exits.
+  const login = `exec node ${CHECKOUT}/src/bin/dscreen.cjs </dev/ttyS2 >/dev/ttyS2 2>&1`;
   await guest.run(`stty -F /dev/ttyS2 9600 sane clocal
-    SCREENRC=rc setsid -fc node '${CHECKOUT}/src/bin/dscreen.cjs' </dev/ttyS2 >/dev/ttyS2 2>&1`);
+    SCREENRC=rc setsid -f sh -c '${login}' </dev/null >/dev/null 2>&1`);
   await glass.shows('hello');
 
   cable.write(`${XOFF}one`);
