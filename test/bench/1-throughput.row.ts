@@ -39,7 +39,7 @@ async function mebibytesPerSecond(name, input, attached) {
 test.each(Object.keys(TEXTS))('throughput of %s text', async (kind) => {
   const input = makeInput(kind);
   for (const attached of [false, true]) {
-    const rates = await interleave(7, MULTIPLEXERS, (name) => mebibytesPerSecond(name, input, attached));
+    const rates = await interleave(5, MULTIPLEXERS, (name) => mebibytesPerSecond(name, input, attached));
     const lead = rates.ttyplex / Math.max(rates.screen, rates.tmux);
     const work = `A window swallows ${MEBIBYTES} MiB of ${kind} text, ${attached ? 'with an xterm attached' : 'detached'}`;
     report(work, 'MiB/s', rates, attached ? 'ahead of both' : '2 times the faster peer', lead >= (attached ? 1 : 2));

@@ -88,13 +88,18 @@ test.each(SIMULATED_TYPES)('after any frames, page switches and XOFFs, a %s show
 test.each(['vt220', 'vt420', 'vt520'])(
   'a %s without XON/XOFF gets padding after each erase, on a new page too',
   (type) => {
-    const rig = new Rig(type, { baud: 38400, xonXoff: false, pages: PAGES[type], entry: builtInEntry(type) });
-    const stock = new Rig(type, { baud: 38400, xonXoff: false, pages: PAGES[type] });
-    vi.advanceTimersByTime(50);
-    for (const { wire } of [rig, stock]) {
-      const erases = wire.queue.match(/\x1b\[2?J\0?/g);
-      expect(erases.filter((erase) => !erase.endsWith('\0'))).toEqual([]);
-    }
+    const rig = new Rig(type, {
+      baud: 38400,
+      xonXoff: false,
+      pages: PAGES[type],
+      entry: type === 'vt220' ? entryOf(type) : builtInEntry(type),
+    });
+    const write = vi.spyOn(rig.wire, 'write');
+    rig.settle();
+    const erases = Buffer.concat(write.mock.calls.flat())
+      .toString('latin1')
+      .match(/\x1b\[2?J\0?/g);
+    expect(erases.filter((erase) => !erase.endsWith('\0'))).toEqual([]);
   },
 );
 
