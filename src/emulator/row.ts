@@ -179,9 +179,14 @@ export class Row {
   }
 
   text(from = 0, to = this.textEnd()): string {
-    let text = '';
-    for (let x = from; x < to; x++) text += this.charAt(x);
-    return text;
+    // One flat string. Added a character at a time, a long history's text would be millions of pieces for the collector.
+    const codes: number[] = [];
+    for (let x = from; x < to; x++) {
+      const code = this.cells[x]! & CODE_MASK;
+      if (code !== WIDE_TAIL) codes.push(code);
+      if (this.marks?.[x]) for (const mark of this.marks[x]!) codes.push(mark.codePointAt(0)!);
+    }
+    return String.fromCodePoint(...codes);
   }
 
   private move(target: number, from: number, to: number): void {

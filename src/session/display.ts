@@ -190,7 +190,8 @@ export class Display implements Actor {
 
   /** Runs work on this display's behalf. An error becomes a message, and ends nothing. */
   guard(work: () => Outcome): void {
-    this.invalidate();
+    // A key that only goes to a window changes nothing yet, and an empty paint would delay its echo.
+    if (this.inputOverlay) this.invalidate();
     void orElse(work, (error) => this.messages.show(this.session.explain(error)));
   }
 

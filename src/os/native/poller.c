@@ -17,7 +17,7 @@ enum { RECORD_DATA, RECORD_STATUS, RECORD_END, RECORD_WRITABLE };
 enum {
   MAX_EVENTS = 1024,
   /* One member's share of a turn, which bounds how long a flood delays the others. */
-  TURN_BYTES = 64 * 1024,
+  TURN_BYTES = 32 * 1024,
   /* A tty hands over 4 kB at most. After a much shorter read, another would only find it empty. */
   SHORT_READ = 1024,
   /* Data, then a status or an end, then writable. */
