@@ -2,6 +2,7 @@
 
 import type { SessionSettings, WindowSettings } from '../session/settings.ts';
 import type { Window } from '../session/window.ts';
+import type { Arguments } from './arguments.ts';
 import { acknowledge, type Command, command } from './command.ts';
 
 type SettingOf<Settings, Type> = {
@@ -16,6 +17,8 @@ interface Switch<Setting> {
   summary: string;
 }
 
+const TOGGLE = { usage: '[on|off]', right: 'admin', parse: (args: Arguments) => args.optionalOnOff() } as const;
+
 const plainReport = (name: string) => (on: boolean) => `${name} is ${on ? 'on' : 'off'}`;
 
 /** `NAME [on|off]` for the current window; without an argument it toggles. */
@@ -27,15 +30,29 @@ export function windowSwitch({
 }: Switch<SwitchOf<WindowSettings>> & { report?(on: boolean, window: Window): string }): Command {
   return command({
     name,
-    usage: '[on|off]',
     summary,
+    ...TOGGLE,
     needs: 'window',
-    right: 'admin',
-    parse: (args) => args.optionalOnOff(),
     run(context, wanted) {
       const { window } = context;
       window.configure({ [setting]: wanted ?? !window.settings[setting] });
       acknowledge(context, report(window.settings[setting], window));
+    },
+  });
+}
+
+/** `NAME [on|off]` for every window, present and future; without an argument it toggles. */
+export function everyWindowSwitch(name: SwitchOf<WindowSettings>, summary: string): Command {
+  return command({
+    name,
+    summary,
+    ...TOGGLE,
+    needs: 'session',
+    run({ session, say }, wanted) {
+      const on = wanted ?? !session.windowDefaults[name];
+      session.windowDefaults[name] = on;
+      for (const window of session.windows.all) window.configure({ [name]: on });
+      if (wanted === undefined) say(plainReport(name)(on));
     },
   });
 }
@@ -64,11 +81,9 @@ export function sessionSwitch({
 }: Switch<SwitchOf<SessionSettings>> & { report?(on: boolean): string }): Command {
   return command({
     name,
-    usage: '[on|off]',
     summary,
+    ...TOGGLE,
     needs: 'session',
-    right: 'admin',
-    parse: (args) => args.optionalOnOff(),
     run({ session, say }, wanted) {
       session.settings[setting] = wanted ?? !session.settings[setting];
       if (wanted === undefined) say(report(session.settings[setting]));

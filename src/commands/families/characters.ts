@@ -5,8 +5,8 @@ import type { Emulator } from '../../emulator/emulator.ts';
 import { ENCODINGS, type Encoding, findEncoding, LATIN1, UTF8 } from '../../emulator/encodings.ts';
 import { UserError } from '../../os/errors.ts';
 import type { Arguments } from '../arguments.ts';
-import { acknowledge, type Command, type Context, command, type Family } from '../command.ts';
-import { defaultSwitch, windowSwitch } from '../switches.ts';
+import { acknowledge, type Context, command, type Family } from '../command.ts';
+import { defaultSwitch, everyWindowSwitch, windowSwitch } from '../switches.ts';
 
 const MAX_SCROLLBACK = 10_000_000;
 
@@ -39,24 +39,6 @@ function setEncodings({ window, display, origin }: Context, ofWindow?: Encoding,
   }
   if (ofWindow) window?.configure({ encoding: ofWindow });
   if (ofDisplay) display?.terminal.configure({ encoding: ofDisplay });
-}
-
-/** `NAME [on|off]` for every window, present and future; without an argument it toggles. */
-function everyWindowSwitch(name: 'altscreen' | 'cjkwidth' | 'compacthist', summary: string): Command {
-  return command({
-    name,
-    usage: '[on|off]',
-    summary,
-    needs: 'session',
-    right: 'admin',
-    parse: (args) => args.optionalOnOff(),
-    run({ session, say }, wanted) {
-      const on = wanted ?? !session.windowDefaults[name];
-      session.windowDefaults[name] = on;
-      for (const window of session.windows.all) window.configure({ [name]: on });
-      if (wanted === undefined) say(`${name} is ${on ? 'on' : 'off'}`);
-    },
-  });
 }
 
 /** A port's screen is shared by all who watch it, so only one who may type there may wipe it. */
