@@ -3,10 +3,9 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { connect } from 'node:net';
-import { expect, onTestFinished, test } from 'vitest';
-import { settingsOf } from '../../src/lines/serial-termios.ts';
-import { Termios } from '../../src/os/termios.ts';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { startAppliance } from '../appliance/support.ts';
+import { settingsAt } from '../lines/serial-support.ts';
 import { describeWith } from '../support/peers.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { EVERY_BYTE, freePort, Peer, serve } from './peers.ts';
@@ -22,7 +21,7 @@ async function offer(...listeners) {
   }
   const appliance = await startAppliance(box, config);
   await appliance.reaches('board', { state: 'up' });
-  return { box, device, appliance, ports, baud: () => settingsOf(Termios.read(device.fd)).baud };
+  return { box, device, appliance, ports, baud: () => settingsAt(device).baud };
 }
 
 const digest = (data) => createHash('sha256').update(data).digest('hex');
@@ -122,15 +121,36 @@ test('a writer behind a dead link is taken over from', async () => {
   await device.receives('mine');
 });
 
-test('input is delivered after its sender has left', async () => {
-  const { device, appliance, ports } = await offer('raw');
-  const upload = randomBytes(100_000);
-  device.channel.setPaused(true);
-  (await Peer.connect(ports[0])).socket.end(upload);
-  await appliance.logs('board', 'detach by');
-  device.channel.setPaused(false);
-  await expect.poll(() => device.received.length).toBe(upload.length);
-  expect(device.received === upload.toString('latin1')).toBe(true);
+describe('an upload whose sender has left', () => {
+  const upload = randomBytes(200_000);
+
+  async function leftBehind() {
+    const offered = await offer('raw');
+    offered.device.channel.setPaused(true);
+    (await Peer.connect(offered.ports[0])).socket.end(upload);
+    await offered.appliance.logs('board', 'has left, and stays the writer');
+    return offered;
+  }
+
+  test('is delivered, and a script is refused meanwhile', async () => {
+    const { device, appliance } = await leftBehind();
+    expect((await appliance.ctl('send', 'board', 'x')).stderr).toMatch(/in use by raw 127\.0\.0\.1:\d+; --force/);
+    device.channel.setPaused(false);
+    await appliance.logs('board', 'detach by');
+    await expect.poll(() => device.received.length).toBe(upload.length);
+    expect(device.received === upload.toString('latin1')).toBe(true);
+  });
+
+  test('is named to a console user, who takes over and does not wait behind it', async () => {
+    const { device, appliance } = await leftBehind();
+    const console = appliance.console('board');
+    await console.shows(/read-only: raw 127\.0\.0\.1:\d+ writes/);
+    console.write('\x01Tmine');
+    await appliance.logs('board', /\d+ bytes of its input were dropped at the takeover/);
+    device.channel.setPaused(false);
+    await device.receives(/mine$/);
+    expect(device.received.length).toBeLessThan(upload.length / 2);
+  });
 });
 
 test('a client that never reads is dropped, and another client and the log lose nothing', async () => {

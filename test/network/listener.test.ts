@@ -208,6 +208,17 @@ describe('the write lock', () => {
     expect(lent.notes.at(-1)).toContain('7 bytes of its input were dropped');
   });
 
+  test("a takeover also drops an upload that began behind another writer's bytes, once those have gone", async () => {
+    const { lent, peer, device } = await connected('raw');
+    Object.assign(device, { accepting: false, unsent: 3 });
+    lent.window.queue.push(Buffer.from('old'));
+    peer.write('upload');
+    await expect.poll(() => lent.window.queue.length).toBe(6);
+    device.unsent = 0;
+    lent.seat.unseat('root');
+    expect(lent.window.queue.length).toBe(0);
+  });
+
   test("the device's queries go unanswered only while a client holds the port", async () => {
     const { lent, peer, device } = await connected('raw');
     device.say('\x1b[6n\x1b[c');
@@ -216,6 +227,72 @@ describe('the write lock', () => {
     await expect.poll(() => lent.window.isLent).toBe(false);
     device.say('\x1b[6n');
     await gets(device, '\x1b[1;1R');
+  });
+});
+
+describe('a client that has left', () => {
+  /** The device has taken "first", and " last" waits. */
+  async function leftBehind(protocol) {
+    const connection = await connected(protocol);
+    const { lent, peer, device } = connection;
+    device.accepting = false;
+    peer.write('first');
+    await gets(device, 'first');
+    peer.socket.end(' last');
+    await expect.poll(() => lent.notes.at(-1)).toContain('has left, and stays the writer until 5 more bytes are sent');
+    return connection;
+  }
+
+  test('keeps the seat and the connection until its input is sent, and the next client is told', async () => {
+    const { lent, port, peer, device } = await leftBehind('telnet');
+    const { name } = lent.seat.writer;
+    const next = await Peer.connect(port);
+    next.write(' next');
+    await next.receives(`[ttyplex: waiting behind 5 bytes from ${name}, which has left]`);
+    expect([lent.seat.writer.name, peer.closed]).toEqual([name, false]);
+    device.accept();
+    await gets(device, 'first last next');
+    await peer.closes();
+  });
+
+  test('loses that input to a takeover', async () => {
+    const { lent, peer, device } = await leftBehind('raw');
+    lent.seat.unseat('root');
+    await peer.closes();
+    device.accept();
+    expect(device.calls).toEqual(['first']);
+    expect(lent.notes).toContainEqual(expect.stringContaining('5 bytes of its input were dropped'));
+  });
+
+  test("waits for the driver's output only while that is more than a second's worth", async () => {
+    const { lent, peer, device } = await connected('raw');
+    peer.write('x'.repeat(2000));
+    await gets(device, 'x'.repeat(2000));
+    device.unsent = 2000;
+    peer.socket.end();
+    await expect.poll(() => lent.notes.at(-1)).toContain('until 2000 more bytes');
+    device.unsent = 900;
+    await expect.poll(() => lent.seat.writer).toBeUndefined();
+  });
+
+  test("stays for an upload that is behind another writer's last bytes", async () => {
+    const { lent, peer, device } = await connected('raw');
+    Object.assign(device, { accepting: false, unsent: 3 });
+    lent.window.queue.push(Buffer.from('old'));
+    peer.socket.end('upload');
+    await expect.poll(() => lent.notes.at(-1)).toContain('has left, and stays the writer');
+    device.accept();
+    await peer.closes();
+  });
+
+  test("does not stay for another writer's input", async () => {
+    const { lent, peer, device } = await connected('raw');
+    device.accepting = false;
+    for (const text of ['taken', 'pasted']) lent.window.queue.push(Buffer.from(text));
+    peer.socket.end();
+    await peer.closes();
+    expect([lent.seat.writer, lent.window.queue.length]).toEqual([undefined, 6]);
+    device.accept();
   });
 });
 

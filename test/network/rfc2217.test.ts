@@ -104,12 +104,22 @@ describe('the server', () => {
     peer.write('first');
     await expect.poll(() => device.calls).toContain('first');
     peer.socket.end(' last');
-    await expect.poll(() => lent.seat.writer).toBeUndefined();
+    await expect.poll(() => lent.notes.at(-1)).toContain('has left');
     const next = await Peer.connect(port);
     next.write(comPort(12, 3) + comPort(...baud(115200)));
     device.accept();
     await next.receives(comPort(101, ...baudBytes(115200)));
     expect(device.calls).toEqual([{ baud: 115200 }, 'first last', { baud: 9600 }, { baud: 115200 }]);
+  });
+
+  test('reverts the flow control of a client that has left, though that has stopped its input', async () => {
+    const { ask, peer, device } = await served();
+    await ask([5, 3]);
+    device.accepting = false;
+    peer.write('first');
+    await expect.poll(() => device.calls).toContain('first');
+    peer.socket.end(' last');
+    await expect.poll(() => device.current.crtscts).toBe(false);
   });
 
   test('lets a read-only client change nothing', async () => {

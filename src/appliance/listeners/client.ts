@@ -1,12 +1,14 @@
 // One connection to a listener, from its arrival to the return of what it borrowed. Its dialect does the talking.
 //
 // A client gets the device's output at once. It is the writer if the seat is free when it arrives, and otherwise a spy
-// for good. When it leaves, its input is delivered first, and then its settings revert.
+// for good. When it leaves, its input is delivered first, and then its settings revert. It keeps the seat for as long as
+// that input would hold up the next writer, who can then see why, and drop it by a takeover.
 
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hangUp } from '../../lines/network/socket.ts';
 import { UserError } from '../../os/errors.ts';
+import { settledWithin } from '../../os/waiting.ts';
 import { attachment } from '../../session/attachment.ts';
 import type { Outcome } from '../../session/outcome.ts';
 import { type Tap, TapStage, type Window } from '../../session/window.ts';
@@ -15,9 +17,12 @@ import type { Guest } from '../seat.ts';
 import { Inbox } from './inbox.ts';
 import { Loan } from './loan.ts';
 import { MAX_BACKLOG_BYTES, Outbox } from './outbox.ts';
+import { UnsentInput } from './unsent-input.ts';
 
 /** A tool that closes and reopens can be accepted before its close is read. It waits this long for its own seat. */
 const HANDOVER_MS = 250;
+/** A driver does not say when its output has left. */
+const UNSENT_POLL_MS = 50;
 
 /** A protocol, as spoken with one client. */
 export interface Dialect {
@@ -46,6 +51,7 @@ export class Client {
   readonly name: string;
   readonly loan: Loan;
   readonly outbox: Outbox;
+  readonly unsent: UnsentInput;
   /** Resolves when the client has left and the port is as it found it. */
   readonly gone: Promise<void>;
   private readonly inbox: Inbox;
@@ -61,8 +67,6 @@ export class Client {
   private markGone = () => {};
   private isLeaving = false;
   private returned: Promise<void> = Promise.resolve();
-  /** All input that waits for the device is this client's own. */
-  private ownsQueue = false;
   private lastComplaint: string | undefined;
 
   constructor(
@@ -76,6 +80,7 @@ export class Client {
       this.markGone = resolve;
     });
     this.loan = new Loan(this.window);
+    this.unsent = new UnsentInput(this.window);
     this.outbox = new Outbox(socket, (bytes) => this.dialect.send(bytes));
     const queue = () => (this.writer ? this.window.queue : undefined);
     this.inbox = new Inbox(socket, queue, (error) => this.complain(error));
@@ -102,10 +107,10 @@ export class Client {
   /** Sends input to the device: a person's through the port's `linemap`, a program's verbatim. */
   input(bytes: Uint8Array, how: 'typed' | 'verbatim'): void {
     this.inTurn((guest) => {
-      const { window } = this;
-      this.ownsQueue ||= guest.isWriter && window.queue?.length === 0 && window.line?.unsent === 0;
-      if (how === 'typed') window.send(bytes, guest);
-      else window.sendVerbatim(bytes, guest);
+      this.unsent.add(bytes.length, () => {
+        if (how === 'typed') this.window.send(bytes, guest);
+        else this.window.sendVerbatim(bytes, guest);
+      });
       this.lastComplaint = undefined;
     }, bytes.length);
   }
@@ -114,15 +119,6 @@ export class Client {
     if (this.isLeaving || this.outbox.push(bytes)) return;
     this.note(`dropped for falling ${MAX_BACKLOG_BYTES / 2 ** 20} MiB behind`);
     this.drop();
-  }
-
-  /** Drops the client's own waiting input, unless another writer's would go with it. Returns how much that was. */
-  discardInput(): number {
-    const { queue, line } = this.window;
-    if (!this.ownsQueue || !queue || !line) return 0;
-    const dropped = queue.discard() + line.unsent;
-    if (dropped > 0) line.discardOutput();
-    return dropped;
   }
 
   note(text: string): void {
@@ -148,9 +144,7 @@ export class Client {
     const seat = borrowing(this.window);
     for (let awaited: Client | undefined; !readOnly && seat.client && seat.client !== awaited; ) {
       awaited = seat.client;
-      await Promise.race([awaited.gone, sleep(HANDOVER_MS)]);
-      if (awaited.isLeaving) await awaited.gone;
-      await awaited.returned;
+      await this.waitFor(awaited);
     }
     this.guest = this.port.admit({ name: this.name, readOnly, onUnseated: (by) => this.onUnseated(by) });
     if (this.guest.isWriter) {
@@ -161,14 +155,26 @@ export class Client {
     }
   }
 
+  /** Waits until the other client has given everything back, unless it is there to stay. */
+  private async waitFor(other: Client): Promise<void> {
+    await settledWithin(other.gone, HANDOVER_MS);
+    if (other.isLeaving && other.unsent.isLong) {
+      const text = `waiting behind ${other.unsent.length} bytes from ${other.name}, which has left`;
+      this.note(text);
+      this.dialect.tell?.(text);
+    }
+    if (other.isLeaving) await other.gone;
+    await other.returned;
+  }
+
   private readonly onLineOpened = (window: Window): void => {
     if (window === this.window) this.inTurn((guest) => (guest.isWriter ? this.loan.renew(guest) : undefined));
   };
 
   /** Whoever takes over needs the port now, and cannot wait behind an upload. */
   private onUnseated(by: string): void {
-    const dropped = this.discardInput();
-    this.ownsQueue = false;
+    const dropped = this.unsent.discard();
+    this.unsent.disown();
     if (dropped > 0) this.note(`${dropped} bytes of its input were dropped at the takeover`);
     this.dialect.tell?.(`${by} has taken over; this connection is now read-only`);
     this.giveBack();
@@ -183,21 +189,32 @@ export class Client {
     this.dialect.close?.();
     this.outbox.flush();
     this.inbox.add(async () => {
+      // The reverting is queued at once: it may be what frees a line that the client's own flow control has stopped.
+      const sent = this.finishSending();
+      this.giveBack(sent);
+      await sent;
       void hangUp(this.socket);
-      this.giveBack();
       this.guest?.leave();
       await this.returned;
       this.markGone();
     });
   }
 
-  private giveBack(): void {
+  private async finishSending(): Promise<void> {
+    const { unsent } = this;
+    if (unsent.isLong) this.note(`has left, and stays the writer until ${unsent.length} more bytes are sent`);
+    while (unsent.isLong) await sleep(UNSENT_POLL_MS, undefined, { ref: false });
+    unsent.disown();
+  }
+
+  /** Reverts the client's settings. The window is lent until that and `lastWork` are done. */
+  private giveBack(lastWork?: Promise<void>): void {
     const seat = borrowing(this.window);
     const reverted = this.loan.giveBack().then(
       (undone) => (undone ? this.note('its line settings were reverted') : undefined),
       (error) => this.note(`its line settings could not be reverted: ${this.window.session.explain(error)}`),
     );
-    this.returned = Promise.all([this.returned, reverted]).then(() => {
+    this.returned = Promise.all([this.returned, reverted, lastWork]).then(() => {
       this.window.setLent(this, false);
       if (seat.client === this) seat.client = undefined;
     });

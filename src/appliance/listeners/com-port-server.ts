@@ -80,7 +80,7 @@ export class ComPortServer {
     switch (code) {
       case Code.Purge:
         if (value & Purge.FromDevice) client.outbox.discard();
-        if (value & Purge.ToDevice) client.discardInput();
+        if (value & Purge.ToDevice) client.unsent.discard();
         return value;
       case Code.ModemStateMask:
         this.masks.modem = value;

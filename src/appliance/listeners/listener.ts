@@ -1,11 +1,11 @@
 // A listening socket, and who gets past it.
 
 import { createServer, type Socket } from 'node:net';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { describeAddress } from '../../lines/network/address.ts';
 import { tune } from '../../lines/network/socket.ts';
 import { describeError, failedTo } from '../../os/errors.ts';
 import { listenKept } from '../../os/kept-listener.ts';
+import { settledWithin } from '../../os/waiting.ts';
 import { Client, type Lender } from './client.ts';
 import { DIALECTS } from './dialects.ts';
 import { type ListenerSpec, matcherFor } from './spec.ts';
@@ -56,8 +56,7 @@ export async function startListener(port: Lender, spec: ListenerSpec): Promise<L
     async close() {
       server.close();
       for (const client of clients) client.drop();
-      const gone = Promise.all([...clients].map((client) => client.gone));
-      await Promise.race([gone, sleep(CLOSE_WAIT_MS, undefined, { ref: false })]);
+      await settledWithin(Promise.all([...clients].map((client) => client.gone)), CLOSE_WAIT_MS);
     },
   };
 }
