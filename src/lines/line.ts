@@ -90,6 +90,8 @@ export interface Line {
   setWatched(watched: boolean): void;
   /** While on, a line that edits, echoes or translates what it carries passes all 256 values untouched. */
   setTransparent?(on: boolean): void;
+  /** Where a line that echoes typing shows it. That is no output of the far end, so it never comes as `data`. */
+  showEchoWith?(show: (bytes: Uint8Array) => void): void;
   /** What `info` says about the line; may be empty. */
   describe(): Promise<string>;
   /** Takes a bounded time. Once it resolves, everything is released. */

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { MAX_LINE_BYTES } from '../../src/lines/network/line-editor.ts';
-import { dial } from '../../src/lines/network/socket.ts';
+import * as sockets from '../../src/lines/network/socket.ts';
 import { defaultTitle, parseTarget } from '../../src/lines/target.ts';
 import { fill, record } from '../lines/contract.ts';
 import {
@@ -27,6 +27,8 @@ import {
   WONT,
 } from './peers.ts';
 
+const { dial } = sockets;
+
 async function connected(options = {}) {
   const { port, peer } = await awaitPeer(options);
   return { line: await open('//telnet', port, options), peer: await peer };
@@ -34,7 +36,9 @@ async function connected(options = {}) {
 
 async function started(options = {}) {
   const { line, peer } = await connected(options);
-  return { line, peer, seen: record(line), type: (text) => line.write(bytes(text)) };
+  const seen = Object.assign(record(line), { echo: '' });
+  line.showEchoWith((echo) => (seen.echo += echo.toString('latin1')));
+  return { line, peer, seen, type: (text) => line.write(bytes(text)) };
 }
 
 async function inCharacterMode() {
@@ -107,6 +111,26 @@ describe('connecting', () => {
     await expect(dial({ host: 'console.invalid', port: 23 }, { lookup, family: 6 })).rejects.toThrow('family 6');
   });
 
+  test.each([
+    [23, 'asks for character mode', DO + SGA],
+    [7001, 'says nothing unasked', ''],
+  ])('on port %i it %s', async (port, _, opening) => {
+    // Only root could listen on port 23, so the call is put through to another.
+    const server = await awaitPeer();
+    const diverted = vi.spyOn(sockets, 'dial').mockImplementation(({ host }) => dial({ host, port: server.port }));
+    onTestFinished(() => diverted.mockRestore());
+    const line = await open('//telnet', port);
+    const [peer, seen] = [await server.peer, record(line)];
+    line.write(bytes('mark\r'));
+    await peer.takes(`${opening}mark\r\n`);
+
+    // An answer to our own request gets no reply.
+    peer.write(`${WILL + SGA}ready`);
+    await expect.poll(() => seen.data).toBe('ready');
+    line.write(bytes('k'));
+    await peer.takes(opening ? 'k' : `${DO + SGA}k`);
+  });
+
   test('IPv6 works', async () => {
     const { line, peer, type } = await started({ host: '::1' });
     type('six\r');
@@ -142,8 +166,8 @@ describe('line mode', () => {
   test('a line is edited and echoed here, and sent with CR LF', async () => {
     const { line, peer, seen, type } = await started();
     type('junk\x15one twx\x7fo three\x17');
-    await expect.poll(() => seen.data).toBe(`junk${'\b \b'.repeat(4)}one twx\b \bo three${'\b \b'.repeat(5)}`);
-    expect(peer.received).toBe('');
+    await expect.poll(() => seen.echo).toBe(`junk${'\b \b'.repeat(4)}one twx\b \bo three${'\b \b'.repeat(5)}`);
+    expect([peer.received, seen.data]).toEqual(['', '']);
     type('\r\nnext\n');
     await peer.takes('one two \r\nnext\r\n');
     expect(await line.describe()).toBe('[]');
@@ -153,7 +177,7 @@ describe('line mode', () => {
     const { line, peer, seen } = await started();
     line.write(Buffer.from('a\x1b\b語\b\r'));
     await peer.takes('a\r\n');
-    expect(bytes(seen.data).toString()).toBe('a^[\b \b\b \b語\b \b\b \b\r\n');
+    expect(bytes(seen.echo).toString()).toBe('a^[\b \b\b \b語\b \b\b \b\r\n');
   });
 
   test('Ctrl-C goes at once and drops the line, and an overlong line loses nothing', async () => {
@@ -170,7 +194,7 @@ describe('line mode', () => {
     await peer.takes(DO + ECHO);
     type('secret\r');
     await peer.takes('secret\r\n');
-    expect(seen.data).toBe('');
+    expect(seen.echo).toBe('');
   });
 
   test('an unfinished line is sent when character mode begins', async () => {

@@ -2,9 +2,9 @@
 
 import { randomBytes } from 'node:crypto';
 import { expect, test } from 'vitest';
-import { settingsOf } from '../../src/lines/serial-termios.ts';
-import { Termios } from '../../src/os/termios.ts';
+import { startAppliance } from '../appliance/support.ts';
 import { record } from '../lines/contract.ts';
+import { settingsAt } from '../lines/serial-support.ts';
 import { describeWith } from '../support/peers.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import {
@@ -16,6 +16,7 @@ import {
   EVERY_BYTE,
   freePort,
   open,
+  Peer,
   SGA,
   startSer2net,
   startTelnetd,
@@ -50,6 +51,25 @@ test('break sends IAC BRK between the keys around it, and the peer leaving is ex
   await peer.receives(`${DO + SGA}a${BREAK}z`);
   peer.socket.end();
   await terminal.shows('closed the connection');
+});
+
+test('a local echo is shown, and is in neither log of a port nor in what a listener sends', async () => {
+  const box = new Sandbox();
+  const [server, listening] = [await awaitPeer(), await freePort()];
+  const config = `logdir logs\nport sw1 //telnet 127.0.0.1 ${server.port}\nlisten sw1 raw ${listening} ro\n`;
+  const appliance = await startAppliance(box, config);
+  const [peer, spy, console] = [await server.peer, await Peer.connect(listening), appliance.console('sw1')];
+  await appliance.logs('sw1', 'as spy');
+  peer.write('Password: ');
+  await console.shows('Password:');
+  console.write('secret\r');
+  await console.shows('Password: secret');
+  await peer.takes('secret\r\n');
+  peer.write('ok\r\n');
+  await spy.takes('Password: ok\r\n');
+  await expect.poll(() => appliance.raw('sw1')).toBe('Password: ok\r\n');
+  await appliance.logs('sw1', /ok$/m);
+  expect(appliance.log('sw1')).not.toContain('secret');
 });
 
 test('Ctrl-C gives up a first window that is still connecting', async () => {
@@ -126,8 +146,6 @@ describeWith(['inetutils-telnetd'], 'against telnetd', () => {
 });
 
 describeWith(['ser2net'], 'against ser2net', () => {
-  const settingsAt = (device) => settingsOf(Termios.read(device.fd));
-
   test('//rfc2217 sets the far port from flags and stty, over IPv6', async () => {
     const box = new Sandbox();
     const device = box.device();

@@ -104,7 +104,11 @@ function applyDeviceDefaults(window: Window): void {
 
 export const serialFamily: Family = {
   title: 'Serial lines',
-  install: (session) => session.events.on('windowAdded', applyDeviceDefaults),
+  install({ events }) {
+    events.on('windowAdded', applyDeviceDefaults);
+    // Past the taps, so that typing reaches no log, listener or trigger.
+    events.on('lineOpened', (window, line) => line.showEchoWith?.((bytes) => window.show(bytes)));
+  },
   commands: [
     command({
       name: 'break',
