@@ -40,12 +40,18 @@ export interface ModemLines {
   ri: boolean;
 }
 
+/** The two lines that a port drives. One that is not named stays as it is. */
+export type Levels = Partial<Pick<ModemLines, 'dtr' | 'rts'>>;
+
 export interface UartErrors {
   frame: number;
   parity: number;
   overrun: number;
   break: number;
 }
+
+/** Long enough for any modem to take it for a hang-up. */
+export const DTR_DROP_MS = 1000;
 
 /** The controls of a serial port, local or remote. Each rejects with a UserError that names the cause. */
 export interface PortControl {
@@ -55,11 +61,11 @@ export interface PortControl {
   configure(changes: Partial<LineSettings>): Promise<void>;
   /** Undefined for a port that has none, such as a pty. */
   modemLines(): Promise<ModemLines | undefined>;
-  setModemLines(levels: { dtr?: boolean; rts?: boolean }): Promise<void>;
+  setModemLines(levels: Levels): Promise<void>;
   /** Starts a break once earlier output has left, or ends it. Closing the line ends it too. */
   setBreak(on: boolean): Promise<void>;
   errors(): Promise<UartErrors | undefined>;
-  /** Drops DTR for a second and connects afresh, with the same settings. */
+  /** Drops DTR for `DTR_DROP_MS` and connects afresh, with the same settings. */
   reopen(): Promise<void>;
 }
 

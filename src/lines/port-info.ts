@@ -1,3 +1,5 @@
+// A port's state in words, the same for a local port and a remote one.
+
 import type { ModemLines, PortControl } from './line.ts';
 import { describeFraming, type LineSettings } from './settings.ts';
 
@@ -24,4 +26,8 @@ export async function describePort(port: PortControl): Promise<string> {
   const lines = await port.modemLines();
   const settings = port.settings();
   return describeFraming(settings) + (lines ? ` ${describeModemLines(lines, settings)}` : '');
+}
+
+export function describeCarrier(lineName: string, present: boolean): string {
+  return `${lineName}: carrier ${present ? 'detected' : 'lost'}`;
 }

@@ -6,14 +6,20 @@ import { C } from '../os/addon.ts';
 import { errorCode, failedTo, UserError } from '../os/errors.ts';
 import { Termios } from '../os/termios.ts';
 import { settledWithin } from '../os/waiting.ts';
-import type { BreakType, ModemLines, PortControl, UartErrors } from './line.ts';
+import {
+  type BreakType,
+  DTR_DROP_MS,
+  type Levels,
+  type ModemLines,
+  type PortControl,
+  type UartErrors,
+} from './line.ts';
 import type { SerialDevice } from './serial-device.ts';
 import { readErrors, readModemLines, readTrueBaud } from './serial-queries.ts';
 import type { SerialStream } from './serial-stream.ts';
-import { rawLine, refusals, settingsOf, withSettings } from './serial-termios.ts';
-import { changesFraming, type LineSettings, OPENING_SETTINGS, stallMs } from './settings.ts';
+import { rawLine, settingsOf, withSettings } from './serial-termios.ts';
+import { changesFraming, describeRefusal, type LineSettings, OPENING_SETTINGS, stallMs } from './settings.ts';
 
-const DTR_DROP_MS = 1000;
 /** The length of a break that the driver times, unless it is given one. */
 const DRIVER_BREAK_MS = 250;
 const MAX_BREAK_END_WAIT_MS = 1000;
@@ -77,7 +83,7 @@ export class SerialPort implements PortControl {
     return readErrors(this.device);
   }
 
-  setModemLines(levels: { dtr?: boolean; rts?: boolean }): Promise<void> {
+  setModemLines(levels: Levels): Promise<void> {
     return this.request('set the modem lines of', async () => {
       await this.finishSending();
       await this.moveModemLines(levels);
@@ -171,11 +177,11 @@ export class SerialPort implements PortControl {
 
     const actual = this.settings();
     const trueBaud = changes.baud && (await readTrueBaud(device, actual.baud));
-    const refused = refusals(changes, { ...actual, baud: trueBaud || actual.baud });
-    if (refused.length === 0) return;
+    const refusal = describeRefusal(changes, { ...actual, baud: trueBaud || actual.baud });
+    if (!refusal) return;
     await device.use((fd) => before.applyInThread(fd));
     this.settings();
-    throw new UserError(`${device.name} did not take ${refused.join(', ')}`);
+    throw new UserError(`${device.name} ${refusal}`);
   }
 
   /** Waits for earlier output, so that what follows is in order with it. Output that is stopped stays where it is. */
@@ -188,7 +194,7 @@ export class SerialPort implements PortControl {
     if (isDrained && !settings.crtscts) await this.device.control(C.TCSBRK, DRAIN_ONLY);
   }
 
-  private async moveModemLines({ dtr, rts }: { dtr?: boolean; rts?: boolean }): Promise<void> {
+  private async moveModemLines({ dtr, rts }: Levels): Promise<void> {
     for (const level of [true, false]) {
       const bits = (dtr === level ? C.TIOCM_DTR : 0) | (rts === level ? C.TIOCM_RTS : 0);
       if (bits === 0) continue;

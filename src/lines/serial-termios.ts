@@ -2,7 +2,7 @@
 
 import { C } from '../os/addon.ts';
 import type { FlagField, Termios } from '../os/termios.ts';
-import { type DataBits, describeFlag, type LineSettings, SWITCHES, type Switch } from './settings.ts';
+import { type DataBits, type LineSettings, SWITCHES, type Switch } from './settings.ts';
 
 const BITS: Record<Switch, [FlagField, number]> = {
   ixon: ['iflag', C.IXON],
@@ -19,8 +19,6 @@ const BITS: Record<Switch, [FlagField, number]> = {
 };
 const SIZES = [C.CS5, C.CS6, C.CS7, C.CS8];
 
-/** A driver reports the speed that its divisor gives. Within this, the far end cannot tell the difference. */
-const BAUD_TOLERANCE = 0.03;
 const XON = 0x11;
 const XOFF = 0x13;
 
@@ -47,13 +45,4 @@ export function withSettings(original: Termios, changes: Partial<LineSettings>):
     if (on !== undefined) termios.set(...BITS[name], on);
   }
   return termios;
-}
-
-/** The changes that a port did not take, each with what it has instead. */
-export function refusals(changes: Partial<LineSettings>, actual: LineSettings): string[] {
-  const wasTaken = (name: keyof LineSettings) =>
-    name === 'baud' ? Math.abs(actual.baud / changes.baud! - 1) <= BAUD_TOLERANCE : actual[name] === changes[name];
-  return (Object.keys(changes) as (keyof LineSettings)[])
-    .filter((name) => !wasTaken(name))
-    .map((name) => `${describeFlag(name, changes)} (it has ${describeFlag(name, actual)})`);
 }

@@ -4,7 +4,7 @@ import { describeError, errorCode, failedTo } from '../os/errors.ts';
 import { serviceManager } from '../os/systemd.ts';
 import { CarrierWatch } from './carrier.ts';
 import type { BreakType, Line, LineEvents } from './line.ts';
-import { describePort } from './port-info.ts';
+import { describeCarrier, describePort } from './port-info.ts';
 import { SerialDevice } from './serial-device.ts';
 import { SerialPort } from './serial-port.ts';
 import { SerialStream } from './serial-stream.ts';
@@ -39,7 +39,7 @@ export class SerialLine implements Line {
     });
     this.carrier = new CarrierWatch(
       () => this.port.modemLines(),
-      (present) => this.onCarrier(present),
+      (present) => this.events?.notice(describeCarrier(this.name, present)),
     );
   }
 
@@ -147,10 +147,6 @@ export class SerialLine implements Line {
       // The port has reported itself lost, or the line was closed.
       () => {},
     );
-  }
-
-  private onCarrier(present: boolean): void {
-    this.events?.notice(`${this.name}: carrier ${present ? 'detected' : 'lost'}`);
   }
 
   private end(detail = ''): void {

@@ -21,7 +21,7 @@ export type DataBits = 5 | 6 | 7 | 8;
 export type LineSettings = Record<Switch, boolean> & { baud: number; bits: DataBits };
 
 /** What a line gets unless its flags say otherwise. Speed and framing stay as the driver has them. */
-export const OPENING_SETTINGS: Partial<LineSettings> = {
+export const OPENING_SETTINGS = {
   clocal: true,
   hupcl: false,
   crtscts: false,
@@ -29,7 +29,7 @@ export const OPENING_SETTINGS: Partial<LineSettings> = {
   ixoff: false,
   ixany: false,
   istrip: false,
-};
+} satisfies Partial<LineSettings>;
 
 export const PARITIES = {
   N: { parenb: false, parodd: false, cmspar: false },
@@ -41,7 +41,18 @@ export const PARITIES = {
 
 export type Parity = keyof typeof PARITIES;
 
+/** Stands for a port that cannot be asked, or has not answered yet. */
+export const ASSUMED_SETTINGS: LineSettings = {
+  ...OPENING_SETTINGS,
+  baud: 9600,
+  bits: 8,
+  ...PARITIES.N,
+  cstopb: false,
+};
+
 const MAX_BAUD = 100_000_000;
+/** A driver reports the speed that its divisor gives. Within this, the far end cannot tell the difference. */
+const BAUD_TOLERANCE = 0.03;
 const MIN_STALL_MS = 1000;
 const DRIVER_BLOCK_BYTES = 512;
 
@@ -86,21 +97,43 @@ export function describeFraming(settings: LineSettings): string {
 
 /** As flags that `parseFlags` reads back: the speed, the framing, and each switch that is not at its opening value. */
 export function describeSettings(settings: LineSettings): string {
-  const unusual = SWITCHES.filter((name) => name in OPENING_SETTINGS && settings[name] !== OPENING_SETTINGS[name]);
+  const unusual = SWITCHES.filter((name) => name in differences<LineSettings>(OPENING_SETTINGS, settings));
   return [...describeFraming(settings).split(' '), ...unusual.map((name) => describeFlag(name, settings))].join(',');
 }
 
 /** "9600 baud,cs7,-ixon" */
 export function describeChanges(changes: Partial<LineSettings>): string {
-  return (Object.keys(changes) as (keyof LineSettings)[]).map((name) => describeFlag(name, changes)).join(',');
+  return namesIn(changes)
+    .map((name) => describeFlag(name, changes))
+    .join(',');
 }
 
-export function describeFlag(name: keyof LineSettings, settings: Partial<LineSettings>): string {
+/** The changes that a port did not take, each with what it has instead. Undefined if it took them all. */
+export function describeRefusal(changes: Partial<LineSettings>, actual: LineSettings): string | undefined {
+  const wasTaken = (name: keyof LineSettings) =>
+    name === 'baud' ? Math.abs(actual.baud / changes.baud! - 1) <= BAUD_TOLERANCE : actual[name] === changes[name];
+  const refused = namesIn(changes)
+    .filter((name) => !wasTaken(name))
+    .map((name) => `${describeFlag(name, changes)} (it has ${describeFlag(name, actual)})`);
+  return refused.length > 0 ? `did not take ${refused.join(', ')}` : undefined;
+}
+
+function describeFlag(name: keyof LineSettings, settings: Partial<LineSettings>): string {
   if (name === 'baud') return `${settings.baud} baud`;
   return name === 'bits' ? `cs${settings.bits}` : `${settings[name] ? '' : '-'}${name}`;
 }
 
-export function bitsPerCharacter({ bits, parenb, cstopb }: LineSettings): number {
+function namesIn(changes: Partial<LineSettings>): (keyof LineSettings)[] {
+  return Object.keys(changes) as (keyof LineSettings)[];
+}
+
+/** The entries of `wanted` that `actual` does not have already. */
+export function differences<T extends object>(wanted: Partial<T>, actual: T): Partial<T> {
+  const entries = Object.entries(wanted).filter(([name, value]) => actual[name as keyof T] !== value);
+  return Object.fromEntries(entries) as Partial<T>;
+}
+
+function bitsPerCharacter({ bits, parenb, cstopb }: LineSettings): number {
   return 1 + bits + Number(parenb) + (cstopb ? 2 : 1);
 }
 

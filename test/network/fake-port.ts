@@ -1,4 +1,4 @@
-import { ASSUMED_SETTINGS } from '../../src/lines/network/remote-port.ts';
+import { ASSUMED_SETTINGS } from '../../src/lines/settings.ts';
 import { UserError } from '../../src/os/errors.ts';
 
 const MAX_BAUD = 4_000_000;
@@ -16,6 +16,8 @@ export class FakePort {
   counts = { frame: 0, parity: 0, overrun: 0, break: 0 };
   /** While false, a write is taken and then the port pushes back. */
   accepting = true;
+  /** How far the divisor misses a speed. */
+  baudError = 0;
 
   start(events) {
     this.events = events;
@@ -44,7 +46,7 @@ export class FakePort {
   async configure(changes) {
     if (changes.baud > MAX_BAUD) throw new UserError(`fake did not take ${changes.baud} baud`);
     this.calls.push(changes);
-    Object.assign(this.current, changes);
+    Object.assign(this.current, changes, changes.baud && { baud: changes.baud + this.baudError });
   }
 
   async modemLines() {

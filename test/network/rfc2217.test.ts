@@ -203,6 +203,14 @@ describe('the client', () => {
     expect(line.port.settings()).toEqual(device.current);
   });
 
+  test("takes a speed that the server's divisor misses by under 3%, and otherwise says what the port has", async () => {
+    const { line, device } = await remote();
+    device.baudError = 185;
+    await line.port.configure({ baud: 115_200 });
+    expect(await line.describe()).toContain('115385 8N1');
+    await expect(line.port.configure({ baud: 300 })).rejects.toThrow('did not take 300 baud (it has 485 baud)');
+  });
+
   test('carries out istrip, clocal and hupcl itself', async () => {
     const { line, device, seen } = await remote({ istrip: true, clocal: false, hupcl: true });
     device.say('\xc1');

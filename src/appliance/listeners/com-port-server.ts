@@ -6,8 +6,9 @@ import {
   Code,
   type ComPortMessage,
   decodeComPort,
-  ERROR_BITS,
+  ERROR_NAMES,
   encodeComPort,
+  encodeLineState,
   encodeModemState,
   MODEM_BITS,
   Purge,
@@ -131,7 +132,6 @@ export class ComPortServer {
     const before = this.errors;
     this.errors = now;
     if (!now || !before) return 0;
-    const risen = (Object.keys(ERROR_BITS) as (keyof UartErrors)[]).filter((name) => now[name] > before[name]);
-    return risen.reduce((state, name) => state | ERROR_BITS[name], 0) & this.masks.line;
+    return encodeLineState(ERROR_NAMES.filter((name) => now[name] > before[name])) & this.masks.line;
   }
 }

@@ -3,30 +3,27 @@
 //
 // Where there is nothing to set (a port that is down, a command, a pty's modem lines), a request is only remembered.
 
-import type { Line, PortControl } from '../../lines/line.ts';
+import type { Levels, Line, PortControl } from '../../lines/line.ts';
 import type { Signal } from '../../lines/network/com-port.ts';
-import { ASSUMED_SETTINGS } from '../../lines/network/remote-port.ts';
-import { describeFlag, type LineSettings } from '../../lines/settings.ts';
+import { ASSUMED_SETTINGS, describeChanges, differences, type LineSettings } from '../../lines/settings.ts';
 import type { Actor } from '../../session/access.ts';
 import type { Window } from '../../session/window.ts';
 
+/** For a client that asks for a break and cannot time it. */
 export const BREAK_MS = 250;
 
-type Levels = { dtr?: boolean; rts?: boolean };
-
-/** The entries of `wanted` that `actual` does not have already. */
-function differences<T extends object>(wanted: Partial<T>, actual: T): Partial<T> {
-  return Object.fromEntries(
-    Object.entries(wanted).filter(([key, value]) => actual[key as keyof T] !== value),
-  ) as Partial<T>;
+interface PortState {
+  settings: Partial<LineSettings>;
+  levels: Levels;
 }
 
+const nothing = (): PortState => ({ settings: {}, levels: {} });
 const isEmpty = (changes: object) => Object.keys(changes).length === 0;
 
 export class Loan {
-  private wanted = { settings: {} as Partial<LineSettings>, levels: {} as Levels };
+  private wanted = nothing();
   /** As they were before the client first changed each. */
-  private original = { settings: {} as Partial<LineSettings>, levels: {} as Levels };
+  private original = nothing();
   private breaking = false;
   private touched = false;
 
@@ -44,12 +41,11 @@ export class Loan {
   async configure(settings: Partial<LineSettings>, actor: Actor): Promise<void> {
     const { port } = this;
     const changes = port ? differences(settings, port.settings()) : {};
-    const names = Object.keys(changes) as (keyof LineSettings)[];
-    if (port && names.length > 0) {
-      await this.control(actor, `stty ${names.map((name) => describeFlag(name, changes)).join(', ')}`, () => {
+    if (port && !isEmpty(changes)) {
+      await this.control(actor, `stty ${describeChanges(changes)}`, () => {
         const before = port.settings();
-        for (const name of names)
-          Object.assign(this.original.settings, { [name]: this.original.settings[name] ?? before[name] });
+        const replaced = differences(before, { ...before, ...changes });
+        this.original.settings = { ...replaced, ...this.original.settings };
         return port.configure(changes);
       });
     }
@@ -81,7 +77,7 @@ export class Loan {
   async giveBack(): Promise<boolean> {
     if (!this.touched) return false;
     this.touched = false;
-    this.wanted = { settings: {}, levels: {} };
+    this.wanted = nothing();
     let undone = false;
     // A change that is still in the queue counts, so only the queue's turn can tell what there is to undo.
     await this.window.queue?.run(async (line) => {
@@ -112,7 +108,7 @@ export class Loan {
   /** One step's failure does not excuse the others. DTR and RTS move together: one alone would reset many boards. */
   private async undo({ port }: Line): Promise<boolean> {
     const { original, breaking } = this;
-    this.original = { settings: {}, levels: {} };
+    this.original = nothing();
     this.breaking = false;
     if (!port) return false;
     const settings = differences(original.settings, port.settings());

@@ -1,6 +1,6 @@
 // The vocabulary of RFC 2217, and how it maps to line settings. Shared by //rfc2217 lines and by listeners.
 
-import type { ModemLines } from '../line.ts';
+import type { ModemLines, UartErrors } from '../line.ts';
 import { type DataBits, type LineSettings, PARITIES, type Parity, parityOf } from '../settings.ts';
 
 /** A client's codes. The server answers each with the same code plus `REPLY`. */
@@ -39,7 +39,8 @@ export const Purge = { FromDevice: 1, ToDevice: 2 } as const;
 /** Bits of `Code.ModemState`. The bit four places lower says that the line has changed. */
 export const MODEM_BITS = { cd: 0x80, ri: 0x40, dsr: 0x20, cts: 0x10 } as const;
 /** Bits of `Code.LineState`. */
-export const ERROR_BITS = { break: 0x10, frame: 0x08, parity: 0x04, overrun: 0x02 } as const;
+const ERROR_BITS = { break: 0x10, frame: 0x08, parity: 0x04, overrun: 0x02 } as const;
+export const ERROR_NAMES = Object.keys(ERROR_BITS) as (keyof UartErrors)[];
 
 export interface ComPortMessage {
   code: number;
@@ -165,4 +166,12 @@ export function encodeModemState(lines: ModemLines): number {
 export function decodeModemState(state: number): Omit<ModemLines, 'dtr' | 'rts'> {
   const has = (bit: number) => (state & bit) !== 0;
   return { cd: has(MODEM_BITS.cd), ri: has(MODEM_BITS.ri), dsr: has(MODEM_BITS.dsr), cts: has(MODEM_BITS.cts) };
+}
+
+export function encodeLineState(errors: readonly (keyof UartErrors)[]): number {
+  return errors.reduce((state, name) => state | ERROR_BITS[name], 0);
+}
+
+export function decodeLineState(state: number): (keyof UartErrors)[] {
+  return ERROR_NAMES.filter((name) => state & ERROR_BITS[name]);
 }

@@ -3,14 +3,17 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../../os/errors.ts';
-import type { ModemLines, PortControl, UartErrors } from '../line.ts';
-import { describeFlag, type LineSettings, PARITIES } from '../settings.ts';
+import { DTR_DROP_MS, type Levels, type ModemLines, type PortControl, type UartErrors } from '../line.ts';
+import { describeCarrier } from '../port-info.ts';
+import { ASSUMED_SETTINGS, describeRefusal, type LineSettings } from '../settings.ts';
 import {
   BASIC_PARAMETERS,
   Code,
   type ComPortMessage,
+  decodeLineState,
   decodeModemState,
-  ERROR_BITS,
+  ERROR_NAMES,
+  encodeLineState,
   INBOUND_FLOW_PARAMETER,
   type Parameter,
   parameterOf,
@@ -20,24 +23,7 @@ import {
 } from './com-port.ts';
 import type { Requests } from './requests.ts';
 
-const DTR_DROP_MS = 1000;
 const ALL_MODEM_BITS = 0xff;
-const ERROR_NAMES = Object.keys(ERROR_BITS) as (keyof UartErrors)[];
-
-/** Stands until the server has said otherwise. */
-export const ASSUMED_SETTINGS: LineSettings = {
-  baud: 9600,
-  bits: 8,
-  ...PARITIES.N,
-  cstopb: false,
-  crtscts: false,
-  ixon: false,
-  ixoff: false,
-  ixany: false,
-  istrip: false,
-  clocal: true,
-  hupcl: false,
-};
 
 export class RemotePort implements PortControl {
   private readonly current = { ...ASSUMED_SETTINGS };
@@ -55,9 +41,8 @@ export class RemotePort implements PortControl {
 
   /** Learns the port's state and changes none of it. Servers may ignore what concerns modem lines that they lack. */
   async survey(): Promise<void> {
-    const errorMask = ERROR_NAMES.reduce((mask, name) => mask | ERROR_BITS[name], 0);
     this.requests.tell({ code: Code.ModemStateMask, value: ALL_MODEM_BITS });
-    this.requests.tell({ code: Code.LineStateMask, value: errorMask });
+    this.requests.tell({ code: Code.LineStateMask, value: encodeLineState(ERROR_NAMES) });
     this.requests.tell({ code: Code.Control, value: SIGNALS.dtr.query });
     this.requests.tell({ code: Code.Control, value: SIGNALS.rts.query });
     await Promise.all(BASIC_PARAMETERS.map(({ code, query }) => this.requests.ask({ code, value: query })));
@@ -88,7 +73,7 @@ export class RemotePort implements PortControl {
   }
 
   /** Both requests leave together, so the edges are as close as the server can make them. */
-  async setModemLines(levels: { dtr?: boolean; rts?: boolean }): Promise<void> {
+  async setModemLines(levels: Levels): Promise<void> {
     const named = (['dtr', 'rts'] as const).filter((signal) => levels[signal] !== undefined);
     await Promise.all(named.map((signal) => this.setSignal(signal, levels[signal]!)));
   }
@@ -136,8 +121,8 @@ export class RemotePort implements PortControl {
     const wanted = { ...before, ...changes };
     try {
       await this.apply(wanted);
-      const refused = this.refusals(changes);
-      if (refused.length > 0) throw new UserError(`${this.name} did not take ${refused.join(', ')}`);
+      const refusal = describeRefusal(changes, this.current);
+      if (refusal) throw new UserError(`${this.name} ${refusal}`);
     } catch (error) {
       await this.apply(before).catch(() => {});
       throw error;
@@ -155,11 +140,6 @@ export class RemotePort implements PortControl {
     if (!this.current.parenb) Object.assign(this.current, { parodd: wanted.parodd, cmspar: wanted.cmspar });
   }
 
-  private refusals(changes: Partial<LineSettings>): string[] {
-    const names = Object.keys(changes) as (keyof LineSettings)[];
-    return names.filter((name) => changes[name] !== this.current[name]).map((name) => describeFlag(name, changes));
-  }
-
   /** A server that cannot tell a level sends the query back. */
   private hearSignal(signal: Signal, value: number): void {
     if (signal !== 'break' && value !== SIGNALS[signal].query) this.levels[signal] = value === SIGNALS[signal].on;
@@ -169,10 +149,10 @@ export class RemotePort implements PortControl {
     const before = this.inputs;
     this.inputs = decodeModemState(state);
     if (this.current.clocal || !before || before.cd === this.inputs.cd) return;
-    this.notice(`${this.name}: carrier ${this.inputs.cd ? 'detected' : 'lost'}`);
+    this.notice(describeCarrier(this.name, this.inputs.cd));
   }
 
   private hearLineState(state: number): void {
-    for (const name of ERROR_NAMES) if (state & ERROR_BITS[name]) this.errorCounts[name]++;
+    for (const name of decodeLineState(state)) this.errorCounts[name]++;
   }
 }

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../../os/errors.ts';
 import type { Line } from '../line.ts';
 import { describePort } from '../port-info.ts';
-import { bitsPerCharacter, type LineSettings } from '../settings.ts';
+import { type LineSettings, millisecondsToSend } from '../settings.ts';
 import { type Address, describeAddress } from './address.ts';
 import { Code, decodeComPort, encodeComPort, Purge, REPLY } from './com-port.ts';
 import type { Side } from './negotiation.ts';
@@ -90,8 +90,7 @@ export class Rfc2217Line extends NetworkLine implements Line {
   }
 
   protected transmit(bytes: Uint8Array): void {
-    const settings = this.port.settings();
-    this.requests.allowForData((1000 * bytes.length * bitsPerCharacter(settings)) / settings.baud);
+    this.requests.allowForData(millisecondsToSend(bytes.length, this.port.settings()));
     this.telnet.write(bytes);
   }
 

@@ -9,7 +9,7 @@ import type { Line } from '../../../lines/line.ts';
 import { ProgramLine } from '../../../lines/program.ts';
 import { SerialLine } from '../../../lines/serial.ts';
 import { settingsOf, withSettings } from '../../../lines/serial-termios.ts';
-import type { LineSettings } from '../../../lines/settings.ts';
+import { differences, type LineSettings } from '../../../lines/settings.ts';
 import { addon, C, closeInThread, ioctl, openInThread } from '../../../os/addon.ts';
 import { failedTo } from '../../../os/errors.ts';
 import { type Size, Termios } from '../../../os/termios.ts';
@@ -74,10 +74,9 @@ function standIn(line: Line, size: Size): LineDescriptor {
     relay,
     takeUnread: () => readUnread(relay.slave),
     async release(wasKilled) {
-      const after = Object.entries(settingsOf(Termios.read(relay.slave)));
-      const changes = after.filter(([name, value]) => before[name as keyof LineSettings] !== value);
+      const changes = differences(settingsOf(Termios.read(relay.slave)), before);
       relay.close();
-      if (changes.length > 0 && !wasKilled) await configure(line, Object.fromEntries(changes));
+      if (Object.keys(changes).length > 0 && !wasKilled) await configure(line, changes);
     },
   };
 }
