@@ -1,6 +1,7 @@
 // A program on a pty of its own.
 
 import { closeSync, constants, openSync, statSync } from 'node:fs';
+import { basename } from 'node:path';
 import { C, ioctl } from '../os/addon.ts';
 import { Channel } from '../os/channel.ts';
 import { failedTo, UserError } from '../os/errors.ts';
@@ -8,6 +9,8 @@ import { findProgram } from '../os/files.ts';
 import { type Environment, forkOnPty } from '../os/pty.ts';
 import { type Size, Termios, writeSize } from '../os/termios.ts';
 import type { Line, LineEvents } from './line.ts';
+
+const LRZSZ_PROGRAMS = /^l?[rs][bxz]$/;
 
 export interface ProgramOptions {
   /** A leading dash on the first word asks for a login shell. */
@@ -37,9 +40,8 @@ export class ProgramLine implements Line {
     checkFolder(cwd);
     const isLogin = word.startsWith('-');
     const program = isLogin ? word.slice(1) : word;
-    const file = findProgram(program, env.PATH, cwd);
-    if (!file) throw new UserError(`Cannot exec '${program}': no such program, or it is not executable`);
-    const argv = [isLogin ? `-${program.split('/').pop()}` : word, ...args];
+    const file = locateProgram(program, env, cwd);
+    const argv = [isLogin ? `-${basename(program)}` : word, ...args];
     try {
       const child = forkOnPty({ file, argv, env, cwd, size, utf8 }, (status) => this.onExit(status));
       this.fd = child.master;
@@ -121,8 +123,16 @@ export class ProgramLine implements Line {
     if (this.closed) return;
     this.channel?.readRemaining();
     this.channel?.stop();
+    // Whoever got the last output may have closed the line.
     if (!this.closed) this.events?.end({ status });
   }
+}
+
+export function locateProgram(name: string, env: Environment, cwd: string): string {
+  const file = findProgram(name, env.PATH, cwd);
+  if (file) return file;
+  const advice = LRZSZ_PROGRAMS.test(name) ? 'install the package lrzsz' : 'no such program, or it is not executable';
+  throw new UserError(`Cannot exec '${name}': ${advice}`);
 }
 
 function checkFolder(path: string): void {

@@ -16,8 +16,6 @@ import { settledWithin } from '../os/waiting.ts';
 import { BusyError, findLocker, findOpener } from './holders.ts';
 import { UucpLock } from './uucp-lock.ts';
 
-export const DEFAULT_LOCK_FOLDER = '/var/lock';
-
 const OPEN_FLAGS = constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK;
 /** A driver that has not answered by now is not waited for. */
 const MAX_REQUEST_WAIT_MS = 2000;

@@ -12,8 +12,8 @@ import { Rfc2217Line } from './network/rfc2217-line.ts';
 import { TelnetLine } from './network/telnet-line.ts';
 import { ProgramLine } from './program.ts';
 import { SerialLine } from './serial.ts';
-import { DEFAULT_LOCK_FOLDER } from './serial-device.ts';
 import { type LineSettings, parseFlags } from './settings.ts';
+import { lockFolderIn } from './uucp-lock.ts';
 
 export type Target =
   | { kind: 'program'; command: readonly string[] }
@@ -30,6 +30,8 @@ export interface Surroundings {
   signal?: AbortSignal | undefined;
 }
 
+/** Programs can live in /dev/shm and /dev/fd. */
+const DEVICE_PATH = /^\/dev\/(?!shm\/|fd\/)/;
 const IP_FAMILIES = new Map<string | undefined, 4 | 6>([
   ['4', 4],
   ['6', 6],
@@ -41,7 +43,7 @@ export function parseTarget(words: readonly string[]): Target {
   if (first === '//telnet') return parseTelnet(rest);
   if (first === '//rfc2217') return parseRfc2217(rest);
   if (first.startsWith('//')) throw new UserError(`unknown window type '${first}' (use //telnet or //rfc2217)`);
-  if (/^\/dev\/(?!shm\/|fd\/)/.test(first)) return { kind: 'serial', path: first, flags: parseFlags(rest) };
+  if (DEVICE_PATH.test(first)) return { kind: 'serial', path: first, flags: parseFlags(rest) };
   return { kind: 'program', command: words };
 }
 
@@ -93,7 +95,7 @@ export function openLine(target: Target, surroundings: Surroundings): Line | Pro
     case 'program':
       return new ProgramLine({ command: target.command, ...surroundings });
     case 'serial':
-      return SerialLine.open(target.path, target.flags, env.TTYPLEX_LOCKDIR ?? DEFAULT_LOCK_FOLDER);
+      return SerialLine.open(target.path, target.flags, lockFolderIn(env));
     case 'telnet':
       return TelnetLine.open(target, { type: env.TERM ?? 'screen', size, utf8 }, dialling);
     case 'rfc2217':

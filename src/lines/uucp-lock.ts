@@ -5,10 +5,15 @@ import { constants } from 'node:fs';
 import { open, unlink } from 'node:fs/promises';
 import { join } from 'node:path';
 import { errorCode } from '../os/errors.ts';
+import type { Environment } from '../os/pty.ts';
 import { BusyError, describeProcess } from './holders.ts';
 
 const MODE = 0o644;
 const ignore = () => undefined;
+
+export function lockFolderIn(env: Environment): string {
+  return env.TTYPLEX_LOCKDIR || '/var/lock';
+}
 
 export class UucpLock {
   /** The last holder died without cleaning up. */

@@ -3,10 +3,10 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeError, UserError } from '../os/errors.ts';
-import { type Entry, parseCompiled } from './entry.ts';
+import type { Environment } from '../os/pty.ts';
+import { parseCompiled } from './compiled.ts';
+import type { Entry } from './entry.ts';
 import { BUILT_IN_TYPES, builtInEntry, corrected } from './profiles.ts';
-
-type Environment = Record<string, string | undefined>;
 
 const SYSTEM_FOLDERS = ['/etc/terminfo', '/lib/terminfo', '/usr/share/terminfo', '/usr/lib/terminfo'];
 const MAX_ENTRY_BYTES = 65536;
@@ -19,11 +19,9 @@ function findFile(type: string, env: Environment): string | undefined {
     ...(env.TERMINFO_DIRS ?? '').split(':'),
     ...SYSTEM_FOLDERS,
   ];
-  return folders
-    .flatMap((folder) =>
-      folder ? [type[0]!, type.charCodeAt(0).toString(16)].map((initial) => join(folder, initial, type)) : [],
-    )
-    .find(isEntryFile);
+  // Where file names ignore case, the first letter is written in hexadecimal.
+  const places = [type[0]!, type.charCodeAt(0).toString(16)].map((initial) => join(initial, type));
+  return folders.flatMap((folder) => (folder ? places.map((place) => join(folder, place)) : [])).find(isEntryFile);
 }
 
 function isEntryFile(path: string): boolean {

@@ -2,8 +2,8 @@
 // apply to whichever entry is used. `Z0` and `Z1` switch to 132 and 80 columns; `VR` and `VN` reverse the screen.
 // Two capabilities are ttyplex's own: `charset` is what the hardware can show, and `wideCup` is `cup` past 80 columns.
 
-import type { Entry } from './entry.ts';
-import { type Changes, changed, emptyEntry, terminfo } from './source.ts';
+import { type Changes, changed, type Entry, emptyEntry } from './entry.ts';
+import { terminfo } from './source.ts';
 
 interface Profile {
   /** The first is the type's own name. */

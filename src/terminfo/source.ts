@@ -1,10 +1,7 @@
 // Capabilities written as text: in terminfo's source form, or as termcap's `xx=...:yy#1` under termcap's names.
 
-import type { Entry } from './entry.ts';
+import type { Changes } from './entry.ts';
 import { BOOLEANS, NUMBERS, STRINGS } from './names.ts';
-
-/** Capabilities by terminfo name. `null` takes one away. */
-export type Changes = Record<string, true | number | string | null>;
 
 const ESCAPED: Record<string, string | undefined> = {
   E: '\x1b',
@@ -15,21 +12,6 @@ const ESCAPED: Record<string, string | undefined> = {
   b: '\b',
   f: '\f',
 };
-
-export function emptyEntry(names: string[]): Entry {
-  return { names, booleans: {}, numbers: {}, strings: {} };
-}
-
-export function changed(entry: Entry, changes: Changes): Entry {
-  const { names, booleans, numbers, strings } = structuredClone(entry);
-  for (const [name, value] of Object.entries(changes)) {
-    if (value === null) for (const table of [booleans, numbers, strings]) delete table[name];
-    else if (value === true) booleans[name] = true;
-    else if (typeof value === 'number') numbers[name] = value;
-    else strings[name] = value;
-  }
-  return { names, booleans, numbers, strings };
-}
 
 /** `%^` is an operator, not a control. */
 function decode(text: string): string {

@@ -1,8 +1,7 @@
 // From a stock entry to the one that is painted with: the user's `termcapinfo` tweaks, and Screen's own capabilities
 // turned into their standard equivalents.
 
-import type { Entry } from './entry.ts';
-import { type Changes, changed } from './source.ts';
+import { type Changes, changed, type Entry } from './entry.ts';
 
 export interface Tweak {
   /** Types joined by `|`. One that ends in `*` matches by its start. */

@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { chmodSync, chownSync, existsSync, mkdirSync, symlinkSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { lockFolderIn } from '../../src/lines/uucp-lock.ts';
 import { Termios } from '../../src/os/termios.ts';
 import { OtherUser } from '../support/other-user.ts';
 import { describeWith } from '../support/peers.ts';
@@ -87,6 +88,10 @@ describe('a lock file', () => {
     box.write(lockFileOf(device), content());
     record(await openSerial(box, device));
     expect(box.read(lockFileOf(device))).toBe(asLock(process.pid));
+  });
+
+  test('does not land in the working folder when $TTYPLEX_LOCKDIR is empty', () => {
+    expect(lockFolderIn({ TTYPLEX_LOCKDIR: '' })).toBe('/var/lock');
   });
 
   test('that cannot be removed does not block the port', async () => {

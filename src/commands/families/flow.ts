@@ -8,7 +8,7 @@ import { acknowledge, command, type Family } from '../command.ts';
 const NEXT_MODE = { auto: 'on', on: 'off', off: 'auto' } as const;
 
 function parseFlow(args: Arguments) {
-  const mode = args.count === 0 || args.peek() === 'interrupt' ? undefined : args.choice(['on', 'off', 'auto']);
+  const mode = args.peek() === 'interrupt' ? undefined : args.choice(['on', 'off', 'auto']);
   return { mode, interrupt: args.optional(() => args.choice(['interrupt'])) !== undefined };
 }
 
@@ -67,7 +67,7 @@ export const flowFamily: Family = {
         'Chooses whether Ctrl-S and Ctrl-Q pause the window (on), are sent to it (off), or do as its program or line asks (auto). Without an argument it steps through the three.',
       needs: 'window',
       right: 'admin',
-      parse: parseFlow,
+      parse: (args) => args.optional(parseFlow) ?? { mode: undefined, interrupt: false },
       run(context, { mode, interrupt }) {
         const { session, window } = context;
         if (interrupt) flowOptionsOf(session).interrupt = true;
@@ -82,8 +82,7 @@ export const flowFamily: Family = {
         'Sets `flow` for new windows. With `interrupt`, Ctrl-C in a window with flow control drops the output that still waits for the terminal.',
       needs: 'session',
       right: 'admin',
-      parse: (args) =>
-        args.count > 0 ? parseFlow(args) : { mode: args.choice(['on', 'off', 'auto']), interrupt: false },
+      parse: parseFlow,
       run({ session }, { mode, interrupt }) {
         if (interrupt) flowOptionsOf(session).interrupt = true;
         if (mode) session.windowDefaults.flow = mode;

@@ -1,8 +1,8 @@
 // Telnet's framing: bytes to messages and back. This is the only file that knows telnet-stream. Its two streams are
 // emptied after every write, which makes them synchronous and keeps commands in order with data.
 
-import { createRequire } from 'node:module';
 import type { TelnetInput } from 'telnet-stream';
+import { requireOnDemand } from '../../os/package.ts';
 import { IAC, type Message, VERBS } from './protocol.ts';
 
 /** Far more than any option here needs. What runs longer is taken for noise that has lost its end. */
@@ -10,12 +10,7 @@ export const MAX_SUBNEGOTIATION_BYTES = 1024;
 
 const WRITERS = { will: 'writeWill', wont: 'writeWont', do: 'writeDo', dont: 'writeDont' } as const;
 
-let loaded: typeof import('telnet-stream') | undefined;
-
-function library(): typeof import('telnet-stream') {
-  loaded ??= createRequire(import.meta.url)('telnet-stream');
-  return loaded!;
-}
+const library = () => requireOnDemand('telnet-stream') as typeof import('telnet-stream');
 
 export class Encoder {
   private readonly output = new (library().TelnetOutput)();

@@ -12,9 +12,11 @@ const DELETE = 0x7f;
 const control = (letter: string) => letter.charCodeAt(0) & 0x1f;
 const KILL = control('U');
 const ERASE_WORD = control('W');
-/** These cannot wait for Return. The first kind drops the unfinished line, the second sends it, the third leaves it. */
+/** These drop the unfinished line, and go at once. */
 const SIGNALS = [control('C'), control('Z'), control('\\')];
+/** Goes at once, with the unfinished line. */
 const END_OF_FILE = control('D');
+/** These go at once, and leave the line as it is. */
 const FLOW_KEYS = [control('Q'), control('S')];
 
 /** A longer line goes out in parts, and only its last part can be edited. */

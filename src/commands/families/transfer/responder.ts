@@ -12,7 +12,7 @@ import {
   receiveFiles,
   requireReadable,
   sendFiles,
-} from '../../../session/features/transfer/transfers.ts';
+} from '../../../session/features/transfer/operations.ts';
 import type { Overlay } from '../../../session/overlay.ts';
 import type { Window } from '../../../session/window.ts';
 import { askKey, askLine } from '../../../ui/prompt.ts';

@@ -2,8 +2,6 @@
 
 import { type ChildProcess, spawn } from 'node:child_process';
 import { constants } from 'node:os';
-import { UserError } from '../../../os/errors.ts';
-import { findProgram } from '../../../os/files.ts';
 import { packagePath } from '../../../os/package.ts';
 import type { Window } from '../../window.ts';
 import { windowEnvironment } from '../../window-environment.ts';
@@ -11,7 +9,6 @@ import type { PtyConduit } from './conduits.ts';
 
 /** How long a process has to act on SIGHUP before it is killed. */
 const GRACE_MS = 1000;
-const LRZSZ_PROGRAMS = /^l?[rs][bxz]$/;
 
 export interface ChildOptions {
   command: readonly string[];
@@ -19,13 +16,6 @@ export interface ChildOptions {
   terminal: PtyConduit;
   /** Standard input, output and error. */
   descriptors: readonly (number | 'pipe')[];
-}
-
-export function requireProgram({ session }: Window, name: string, cwd: string): string {
-  const file = findProgram(name, session.env.PATH, cwd);
-  if (file) return file;
-  if (LRZSZ_PROGRAMS.test(name)) throw new UserError(`Cannot exec '${name}': install the package lrzsz`);
-  throw new UserError(`Cannot exec '${name}': no such program, or it is not executable`);
 }
 
 export class Child {

@@ -6,6 +6,7 @@
 
 import { basename } from 'node:path';
 import type { Line } from '../../../lines/line.ts';
+import { locateProgram } from '../../../lines/program.ts';
 import { C } from '../../../os/addon.ts';
 import { failedTo, UserError } from '../../../os/errors.ts';
 import { type Size, Termios } from '../../../os/termios.ts';
@@ -14,8 +15,9 @@ import { andThen, type Outcome, orElse } from '../../outcome.ts';
 import { type Tap, TapStage, type Window } from '../../window.ts';
 import { updateFlowControl } from '../flow/flow-control.ts';
 import { holdsOf } from '../flow/holds.ts';
-import { Child, requireProgram } from './child.ts';
-import { endTransparency, FromLine, MAX_BACKLOG_BYTES, PtyConduit, pipeSink, ToLine } from './conduits.ts';
+import { Child } from './child.ts';
+import { PtyConduit, pipeSink } from './conduits.ts';
+import { endTransparency, FromLine, MAX_BACKLOG_BYTES, ToLine } from './feeds.ts';
 import { type LineDescriptor, openLineDescriptor } from './line-descriptor.ts';
 import { type Occupant, occupy, requireVacant } from './occupant.ts';
 import { describeSubprocess, type SubprocessRequest } from './pattern.ts';
@@ -49,12 +51,13 @@ class Subprocess implements Tap, Occupant {
     const { pattern } = this.request;
     const use = { program: this.name, reads: pattern[0] === '!' };
     const needsLine = pattern.includes('!') && !this.isPager;
+    const open = () => (needsLine ? openLineDescriptor(this.line, this.window.size, use) : undefined);
+    const launch = (descriptor: LineDescriptor | undefined) => {
+      this.descriptor = descriptor;
+      return this.stopped ? this.finish(true) : this.spawn(file, cwd);
+    };
     return orElse(
-      () =>
-        andThen(needsLine ? openLineDescriptor(this.line, this.window.size, use) : undefined, (descriptor) => {
-          this.descriptor = descriptor;
-          return this.stopped ? this.finish(true) : this.spawn(file, cwd);
-        }),
+      () => andThen(open(), launch),
       (error) => this.finish(true).then(() => failedTo(`start ${this.name}`)(error)),
     );
   }
@@ -176,6 +179,6 @@ export function startSubprocess(window: Window, actor: Actor, request: Subproces
   requireVacant(window);
   const refusal = window.session.access.refuseWrite(actor, window);
   if (refusal) throw new UserError(refusal);
-  const file = requireProgram(window, request.command[0]!, cwd);
+  const file = locateProgram(request.command[0]!, window.session.env, cwd);
   return new Subprocess(window, window.line!, request).start(file, cwd);
 }

@@ -12,7 +12,7 @@ import { mayHold, setHeld } from './holds.ts';
 
 export const XON = '\x11';
 export const XOFF = '\x13';
-const INTERRUPT = 0x03;
+export const INTERRUPT = 0x03;
 
 export const flowOptionsOf = attachment((_: Session) => ({ interrupt: false }));
 

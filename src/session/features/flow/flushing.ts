@@ -4,9 +4,7 @@ import { displaysShowing } from '../../device-requests.ts';
 import type { Display } from '../../display.ts';
 import type { Session } from '../../session.ts';
 import { resetBlocking } from './blocking.ts';
-import { flowOptionsOf, usesFlow } from './flow-control.ts';
-
-const INTERRUPT = 0x03;
+import { flowOptionsOf, INTERRUPT, usesFlow } from './flow-control.ts';
 
 function flush(display: Display): void {
   resetBlocking(display);

@@ -7,8 +7,8 @@ import { charsetOf } from '../../../display/own-encoding.ts';
 import type { TerminalOptions } from '../../../display/terminal.ts';
 import { ASCII, localeEncoding, UTF8 } from '../../../emulator/encodings.ts';
 import { SerialLine } from '../../../lines/serial.ts';
-import { DEFAULT_LOCK_FOLDER } from '../../../lines/serial-device.ts';
 import type { LineSettings } from '../../../lines/settings.ts';
+import { lockFolderIn } from '../../../lines/uucp-lock.ts';
 import { UserError } from '../../../os/errors.ts';
 import type { Size } from '../../../os/termios.ts';
 import { printable } from '../../../os/text.ts';
@@ -110,8 +110,7 @@ export class CabledTerminal {
   private async connect(released: Promise<void> | undefined): Promise<void> {
     const { device, flags } = this.spec;
     await released;
-    const lockFolder = this.session.env.TTYPLEX_LOCKDIR ?? DEFAULT_LOCK_FOLDER;
-    const line = await SerialLine.open(device, { ixon: true, ...flags }, lockFolder);
+    const line = await SerialLine.open(device, { ixon: true, ...flags }, lockFolderIn(this.session.env));
     this.link.plug(line);
     if (this.closed) return;
     line.start({

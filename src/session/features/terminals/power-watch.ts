@@ -2,6 +2,7 @@
 
 import type { PortControl } from '../../../lines/line.ts';
 
+const SIGNALS = ['cd', 'dsr'] as const;
 const POLL_MS = 250;
 /** A Wyse also drops DTR for a moment when it is busy, and a repaint then would keep it busy for ever. */
 const MIN_POLLS_OFF = 4;
@@ -18,13 +19,11 @@ export function watchPower(port: Pick<PortControl, 'modemLines'>, onPowerUp: () 
   const poll = async () => {
     const lines = await port.modemLines().catch(() => undefined);
     if (stopped) return;
-    let returned = false;
-    for (const signal of lines ? (['cd', 'dsr'] as const) : []) {
-      returned ||= lines![signal] && pollsOff[signal] >= MIN_POLLS_OFF;
-      pollsOff[signal] = lines![signal] ? 0 : pollsOff[signal] + 1;
-    }
     timer = setTimeout(poll, POLL_MS);
-    if (!returned) return;
+    if (!lines) return;
+    const hasReturned = SIGNALS.some((signal) => lines[signal] && pollsOff[signal] >= MIN_POLLS_OFF);
+    for (const signal of SIGNALS) pollsOff[signal] = lines[signal] ? 0 : pollsOff[signal] + 1;
+    if (!hasReturned) return;
     clearTimeout(warmUp);
     warmUp = setTimeout(onPowerUp, WARM_UP_MS);
     onPowerUp();

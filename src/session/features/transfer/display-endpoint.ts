@@ -2,13 +2,12 @@
 // a meaning, the command character included.
 
 import type { Display } from '../../display.ts';
-import { suspendFlowControl } from '../flow/flow-control.ts';
+import { INTERRUPT, suspendFlowControl } from '../flow/flow-control.ts';
 import { CANCEL } from './headers.ts';
 import type { Endpoint, Transfer } from './transfer.ts';
 
 /** The terminal's input is taken as typing again only after this much silence, so that no data runs as commands. */
 const QUIET_MS = 500;
-const INTERRUPT = 0x03;
 
 export class DisplayEndpoint implements Endpoint {
   readonly ended: Promise<undefined>;

@@ -7,7 +7,8 @@
 import type { Line } from '../../../lines/line.ts';
 import { UserError } from '../../../os/errors.ts';
 import type { Window } from '../../window.ts';
-import { endTransparency, FromLine, type Sink, ToLine } from '../exec/conduits.ts';
+import type { Sink } from '../exec/conduits.ts';
+import { endTransparency, FromLine, ToLine } from '../exec/feeds.ts';
 import { type Occupant, occupy } from '../exec/occupant.ts';
 import { CANCEL, FrameType, MarkScanner, ZDLE } from './headers.ts';
 import { AFTER_CANCEL, AFTER_FINISH, Skipper, Tail } from './leftovers.ts';
@@ -24,6 +25,7 @@ const DATA_BYTES = 128;
 const MAX_KEPT_BYTES = 64 * 1024;
 const ACK = 0x06;
 const NAK = 0x15;
+/** Ctrl-C and Ctrl-X. */
 const CANCEL_KEYS = [0x03, 0x18];
 
 export interface Endpoint extends Sink {

@@ -4,10 +4,10 @@
 import { constants } from 'node:fs';
 import { access, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
+import { locateProgram } from '../../../lines/program.ts';
 import { failedTo, UserError } from '../../../os/errors.ts';
 import type { Display } from '../../display.ts';
 import type { Window } from '../../window.ts';
-import { requireProgram } from '../exec/child.ts';
 import { DisplayEndpoint } from './display-endpoint.ts';
 import { Inbox } from './inbox.ts';
 import { ProgramEndpoint, type TransferProgram } from './program-endpoint.ts';
@@ -37,8 +37,8 @@ export async function sendFiles(
   sender: readonly string[],
   paths: readonly string[],
 ): Promise<string> {
-  const { cwd } = window.session;
-  const program = { file: requireProgram(window, sender[0]!, cwd), command: [...sender, ...paths], cwd };
+  const { env, cwd } = window.session;
+  const program = { file: locateProgram(sender[0]!, env, cwd), command: [...sender, ...paths], cwd };
   const failure = await runProgram(window, program, { protocol, direction: 'send' });
   const names = paths.map((path) => basename(path)).join(', ');
   if (failure) throw new UserError(`${names} not sent: ${failure}`);
@@ -46,11 +46,12 @@ export async function sendFiles(
 }
 
 export async function receiveFiles(window: Window, receiver: readonly string[], folder: string): Promise<string> {
-  const file = requireProgram(window, receiver[0]!, window.session.cwd);
+  const { session } = window;
+  const file = locateProgram(receiver[0]!, session.env, session.cwd);
   const inbox = await Inbox.open(folder);
   const program = { file, command: receiver, cwd: inbox.staging };
   const failure = await runProgram(window, program, { protocol: 'zmodem', direction: 'receive' }).catch((error) =>
-    window.session.explain(error),
+    session.explain(error),
   );
   const names = (await inbox.close(failure === undefined)).join(', ');
   if (failure) throw new UserError(`ZMODEM failed: ${failure}${names && `; kept ${names}`}`);

@@ -1,0 +1,122 @@
+// `linemap` and `txdelay`, which suit what passes to a device's habits: its line ends, and how fast it can read.
+
+import { UserError } from '../../os/errors.ts';
+import { attachment } from '../../session/attachment.ts';
+import { type LineMap, type LineMaps, MAP_RESULTS, MAP_SOURCES, NO_LINE_MAPS } from '../../session/linemap.ts';
+import type { Session } from '../../session/session.ts';
+import type { WindowSettings } from '../../session/settings.ts';
+import type { Window } from '../../session/window.ts';
+import type { Arguments } from '../arguments.ts';
+import { type Command, command } from '../command.ts';
+
+const MAX_DELAY_MS = 60_000;
+
+/** `from` and `to` will do for short. */
+function parseDirection(args: Arguments): keyof LineMaps {
+  if (args.flag('from')) return 'fromDevice';
+  if (args.flag('to')) return 'toDevice';
+  return args.choice(['from-device', 'to-device']) === 'from-device' ? 'fromDevice' : 'toDevice';
+}
+
+function parseLineMap(args: Arguments): LineMap {
+  if (args.flag('off')) return {};
+  return Object.fromEntries(args.word('a mapping such as lf=crlf').split(',').map(parseMapping));
+}
+
+/** Returns only the directions that were named. */
+function parseLineMaps(args: Arguments): Partial<LineMaps> {
+  if (args.flag('off')) return NO_LINE_MAPS;
+  const maps: { fromDevice?: LineMap; toDevice?: LineMap } = {};
+  while (args.count > 0) maps[parseDirection(args)] = parseLineMap(args);
+  return maps;
+}
+
+function parseMapping(mapping: string): [string, string] {
+  const [source = '', result = '', extra] = mapping.toLowerCase().split('=');
+  if (Object.hasOwn(MAP_SOURCES, source) && Object.hasOwn(MAP_RESULTS, result) && extra === undefined)
+    return [source, result];
+  throw new UserError(
+    `'${mapping}' is no mapping: write ${Object.keys(MAP_SOURCES).join('|')}=${Object.keys(MAP_RESULTS).join('|')}`,
+  );
+}
+
+function describeLineMaps(maps: LineMaps): string {
+  const describe = (map: LineMap) =>
+    Object.entries(map)
+      .map((pair) => pair.join('='))
+      .join(',') || 'off';
+  return `from-device ${describe(maps.fromDevice)} to-device ${describe(maps.toDevice)}`;
+}
+
+function parseTxDelay(args: Arguments) {
+  const delay = () => args.integer('milliseconds', 0, MAX_DELAY_MS);
+  return { charMs: delay(), lineMs: args.optional(delay) ?? 0 };
+}
+
+/** Kept apart from the session's window defaults, since a shell needs neither mapping nor pacing. */
+const deviceDefaults = attachment((_: Session): Partial<Pick<WindowSettings, 'lineMaps' | 'txDelay'>> => ({}));
+
+export function applyDeviceDefaults(window: Window): void {
+  if (!window.target || window.target.kind === 'program') return;
+  const { windowDefaults } = window.session;
+  for (const [name, value] of Object.entries(deviceDefaults(window.session))) {
+    const setting = name as 'lineMaps' | 'txDelay';
+    // A window that was made with a setting of its own keeps it.
+    if (window.settings[setting] === windowDefaults[setting]) window.configure({ [setting]: value });
+  }
+}
+
+export const shapingCommands: readonly Command[] = [
+  command({
+    name: 'linemap',
+    usage: '[off | from-device MAP | to-device MAP]...',
+    summary:
+      'Maps line ends and backspace. MAP is `off` or a list such as `lf=crlf,del=bs`. Logs keep the bytes as they came.',
+    needs: 'window',
+    right: 'admin',
+    parse: parseLineMaps,
+    run({ window, say }, maps) {
+      window.configure({ lineMaps: { ...window.settings.lineMaps, ...maps } });
+      say(`linemap ${describeLineMaps(window.settings.lineMaps)}`);
+    },
+  }),
+  command({
+    name: 'deflinemap',
+    usage: 'off | (from-device MAP | to-device MAP)...',
+    summary: 'Sets `linemap` for new serial and network windows.',
+    needs: 'session',
+    right: 'admin',
+    parse(args) {
+      if (args.count === 0) throw new UserError('missing off, from-device or to-device');
+      return parseLineMaps(args);
+    },
+    run({ session }, maps) {
+      const defaults = deviceDefaults(session);
+      defaults.lineMaps = { ...NO_LINE_MAPS, ...defaults.lineMaps, ...maps };
+    },
+  }),
+  command({
+    name: 'deftxdelay',
+    usage: 'CHAR_MS [LINE_MS]',
+    summary: 'Sets `txdelay` for new serial and network windows.',
+    needs: 'session',
+    right: 'admin',
+    parse: parseTxDelay,
+    run({ session }, txDelay) {
+      deviceDefaults(session).txDelay = txDelay;
+    },
+  }),
+  command({
+    name: 'txdelay',
+    usage: '[CHAR_MS [LINE_MS]]',
+    summary:
+      'Paces everything sent to the line: a pause after each character, and a longer one after each line. Ctrl-C drops what is waiting.',
+    needs: 'window',
+    right: 'admin',
+    parse: (args) => args.optional(parseTxDelay),
+    run({ window, say }, txDelay) {
+      if (txDelay) window.configure({ txDelay });
+      say(`txdelay ${window.settings.txDelay.charMs} ${window.settings.txDelay.lineMs}`);
+    },
+  }),
+];
