@@ -130,6 +130,20 @@ describe('a subprocess', () => {
     await terminal.shows('read again');
   });
 
+  test.each([
+    ['!!', 'after'],
+    [':!', 'read\nafter'],
+  ])('with the pattern %s on a serial line leaves %j in the log', async (pattern, logged) => {
+    const box = new Sandbox();
+    const { device } = await openDevice(box, 'logfile raw\nlogfile flush 0\ndeflog on');
+    await box.command('exec', pattern, 'head', '-n1');
+    device.write('read\n');
+    await device.receives('read');
+    await expectNoFilter(box);
+    device.write('after');
+    await expect.poll(() => box.read('raw')).toBe(logged);
+  });
+
   test('that is killed leaves the port as it found it', async () => {
     const box = new Sandbox();
     const { device, terminal } = await openDevice(box);
