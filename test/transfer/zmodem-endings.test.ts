@@ -1,7 +1,7 @@
 // However a transfer ends, the window is usable again, and no protocol is left on it.
 
 import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { describeWith } from '../support/peers.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { expectNoFilter, expectShellAnswers, openDevice, openShell } from './far-end.ts';
@@ -34,13 +34,18 @@ async function expectUsable(box, { device, terminal }) {
   expect(terminal.text).not.toMatch(/B0\d0{4}|OO/);
 }
 
-/** Lets the first 100 kB of a sender's output through, and then nothing. */
-function cutOff() {
+/** A transfer that has begun, from a sender whose output gets through for the first 100 kB and then no more. */
+async function stalledTransfer() {
+  const box = boxWithInbox();
+  const window = await openDevice(box, UNATTENDED);
   let count = 0;
-  return (text) => {
+  const edit = (text) => {
     count += text.length;
     return count - text.length < 100_000 ? text : '';
   };
+  const sender = runOnDevice(box, window.device, ['sz', '-q', '-w', '4096', randomFile(box, 'big', 1e6)], { edit });
+  await window.terminal.shows('Receiving: big');
+  return { box, window, sender };
 }
 
 describeWith(['lrzsz'], 'catch', () => {
@@ -93,12 +98,7 @@ describeWith(['lrzsz'], 'catch', () => {
   });
 
   test('refuses typing, is cancelled by Ctrl-C, and marks what it kept', async () => {
-    const box = boxWithInbox();
-    const window = await openDevice(box, UNATTENDED);
-    const sender = runOnDevice(box, window.device, ['sz', '-q', '-w', '4096', randomFile(box, 'big', 1e6)], {
-      edit: cutOff(),
-    });
-    await window.terminal.shows('Receiving: big');
+    const { box, window, sender } = await stalledTransfer();
     window.terminal.write('stray');
     await window.terminal.shows('rz has the line; nothing was sent');
     window.terminal.write('\x03');
@@ -110,12 +110,7 @@ describeWith(['lrzsz'], 'catch', () => {
   });
 
   test('gives a dead peer up, and shows what it says as it restarts', async () => {
-    const box = boxWithInbox();
-    const window = await openDevice(box, UNATTENDED);
-    const sender = runOnDevice(box, window.device, ['sz', '-q', '-w', '4096', randomFile(box, 'big', 1e6)], {
-      edit: cutOff(),
-    });
-    await window.terminal.shows('Receiving: big');
+    const { box, window, sender } = await stalledTransfer();
     sender.kill('SIGKILL');
     await sender.finished;
     await box.command('zmodem', 'timeout', '1');
@@ -126,12 +121,9 @@ describeWith(['lrzsz'], 'catch', () => {
   });
 
   test('keeps what has arrived when the line is lost', async () => {
-    const box = boxWithInbox();
-    const { device, terminal } = await openDevice(box, UNATTENDED);
-    runOnDevice(box, device, ['sz', '-q', '-w', '4096', randomFile(box, 'big', 1e6)], { edit: cutOff() });
-    await terminal.shows('Receiving: big');
-    device.close();
-    await terminal.exits(1);
+    const { box, window } = await stalledTransfer();
+    window.device.close();
+    await window.terminal.exits(1);
     expect(readdirSync(box.path('in'))).toEqual(['big.partial']);
   });
 
@@ -154,6 +146,20 @@ describeWith(['lrzsz'], 'catch', () => {
     terminal.write('\x15"~/a b" -c\r');
     await terminal.shows('Sent a b, -c');
     for (const name of ['a b', '-c']) await expectSameFile(box.path(`far/${name}`), box.path(name));
+  });
+
+  test('does not ask again for a header that is repeated while the files are being checked', async () => {
+    const box = new Sandbox();
+    const { device, terminal } = await openDevice(box, 'zmodem catch');
+    box.write('f', '');
+    const repeating = setInterval(() => device.write(latin1(ZRINIT)), 1);
+    onTestFinished(() => clearInterval(repeating));
+    await terminal.shows('Send by ZMODEM:');
+    terminal.write(`${'f '.repeat(1000)}\r`);
+    await expect.poll(() => box.query('exec')).toBe('Filter running: sz');
+    clearInterval(repeating);
+    terminal.write('stray');
+    await terminal.shows('sz has the line; nothing was sent');
   });
 
   test('names the package when lrzsz is missing, and releases the sender', async () => {

@@ -5,14 +5,14 @@ import { displaysShowing } from '../../../session/device-requests.ts';
 import type { Display } from '../../../session/display.ts';
 import { parseSubprocess } from '../../../session/features/exec/pattern.ts';
 import { CANCEL } from '../../../session/features/transfer/headers.ts';
-import { zmodemOptionsOf } from '../../../session/features/transfer/options.ts';
-import { type Announcement, type Responder, transferTapOf } from '../../../session/features/transfer/transfer-tap.ts';
 import {
   passToDisplay,
   receiveFiles,
   requireReadable,
   sendFiles,
 } from '../../../session/features/transfer/operations.ts';
+import { zmodemOptionsOf } from '../../../session/features/transfer/options.ts';
+import { type Announcement, type Responder, transferTapOf } from '../../../session/features/transfer/transfer-tap.ts';
 import type { Overlay } from '../../../session/overlay.ts';
 import type { Window } from '../../../session/window.ts';
 import { askKey, askLine } from '../../../ui/prompt.ts';
@@ -146,12 +146,14 @@ export class ZmodemResponder implements Responder {
     const { window, interpreter } = this;
     const caller = interpreter.callerFor(display, 'prompt');
     const variables = interpreter.variablesFor(caller);
+    this.preparingAfter = transferTapOf(window).started;
     try {
       const paths = splitWords(text, variables).map((word) => userPath(caller, word));
       for (const path of paths) await requireReadable(path);
       const sender = programOf(zmodemOptionsOf(window.session).sendcmd, variables);
       this.report(() => sendFiles(window, 'zmodem', sender, paths));
     } catch (error) {
+      this.preparingAfter = undefined;
       this.askWhatToSend(display, text);
       throw error;
     }
