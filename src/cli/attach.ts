@@ -49,7 +49,7 @@ class Attachment {
     this.handleSignals();
     relay.take();
     const done = await Promise.race([this.interrupted, ask(connection, request, (response) => this.obey(response))]);
-    connection.socket.destroy();
+    connection.close();
     // Leaving now would hand a locked terminal back to its shell.
     await Promise.race([this.lock, this.interrupted]);
 
@@ -103,7 +103,7 @@ class Attachment {
       failed = !(await this.lock);
       this.lock = undefined;
     } else suspend();
-    if (this.connection.socket.destroyed) return;
+    if (!this.connection.isOpen) return;
     this.retake();
     this.relay.tell({ type: 'back', failed });
   }

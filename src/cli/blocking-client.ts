@@ -1,11 +1,10 @@
-// One request and its answer, over a blocking socket. Scripts run -X, -Q and -ls in loops, and loading Node's sockets
-// and streams would take longer than all the rest of such a run.
+// One request and its answer, over a blocking socket. Scripts run -X, -Q and -ls in loops, so these start nothing
+// that they can do without, not even the event loop's poller.
 
 import { closeSync, readSync, writeFileSync } from 'node:fs';
 import { encodeFrame, FrameReader, type Message } from '../daemon/frames.ts';
 import { type Done, PROTOCOL_VERSION, type Response } from '../daemon/protocol.ts';
-import { withSocketAddress } from '../daemon/socket-folder.ts';
-import { addon, check } from '../os/addon.ts';
+import { connectSocket } from '../daemon/socket-folder.ts';
 import { errorCode } from '../os/errors.ts';
 import { LOST, printResponse, UNANSWERED } from './client.ts';
 
@@ -43,7 +42,7 @@ export function askAndWait<Request extends Message>(
   onResponse: (response: Response) => void = printResponse,
   timeoutMs = 0,
 ): Done {
-  const fd = check(withSocketAddress(path, (address) => addon.connectBlocking(address, timeoutMs)));
+  const fd = connectSocket(path, timeoutMs);
   try {
     writeFileSync(fd, encodeFrame({ ...request, version: PROTOCOL_VERSION } as Message));
   } catch {

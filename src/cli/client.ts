@@ -4,9 +4,10 @@ import { readFileSync, writeSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import { Connection, type Message } from '../daemon/connection.ts';
 import { type Done, PROTOCOL_VERSION, type Response } from '../daemon/protocol.ts';
-import { withSocketAddress } from '../daemon/socket-folder.ts';
+import { connectSocket } from '../daemon/socket-folder.ts';
 import { describeError, errorCode, UserError } from '../os/errors.ts';
 import { packagePath, requireOnDemand } from '../os/package.ts';
+import { takeDescriptor } from '../os/sockets.ts';
 import { bytesOfText, textOfBytes } from '../os/text.ts';
 
 export type DaemonConnection = Connection<Response, Message>;
@@ -20,21 +21,12 @@ export const UNANSWERED: Done = {
 };
 
 const BUSY_RETRY_MS = 20;
-const BUSY_RETRIES = 100;
+/** How long a full backlog is waited out. */
+const CONNECT_MS = 2000;
 
-/** Rejects with the system's error. A full backlog is waited out for a while. */
+/** Rejects with the system's error. */
 export async function connect(path: string): Promise<DaemonConnection> {
-  const net = requireOnDemand('node:net') as typeof import('node:net');
-  for (let retries = 0; ; retries++) {
-    try {
-      const socket = withSocketAddress(path, (address) => net.connect(address));
-      await new Promise((resolve, reject) => socket.once('connect', resolve).once('error', reject));
-      return new Connection(socket);
-    } catch (error) {
-      if (errorCode(error) !== 'EAGAIN' || retries === BUSY_RETRIES) throw error;
-      await new Promise((resolve) => setTimeout(resolve, BUSY_RETRY_MS));
-    }
-  }
+  return new Connection(connectSocket(path, CONNECT_MS));
 }
 
 /** Starts a daemon in a session of its own, joined to this process by a socket pair. */
@@ -46,7 +38,7 @@ export function spawnDaemon(): DaemonConnection {
   });
   // A daemon that cannot start closes the socket, and that is what gets reported.
   child.on('error', () => {}).unref();
-  return new Connection(child.stdio[3] as Socket);
+  return new Connection(takeDescriptor(child.stdio[3] as Socket));
 }
 
 /** Sends a request, hands over each response, and resolves with the last. */
@@ -57,7 +49,7 @@ export function ask<Request extends Message>(
 ): Promise<Done> {
   return new Promise((resolve) => {
     connection.onMessage = (response) => (response.type === 'done' ? resolve(response) : onResponse(response));
-    connection.onClose(() => resolve(connection.socket.bytesRead > 0 ? LOST : UNANSWERED));
+    connection.onClose(() => resolve(connection.hasHeard ? LOST : UNANSWERED));
     connection.send({ ...request, version: PROTOCOL_VERSION } as Message);
   });
 }

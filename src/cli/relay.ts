@@ -38,7 +38,7 @@ export class Relay {
         onHangUp();
       },
     });
-    connection.socket.on('drain', () => this.setPaused('socket', false));
+    connection.onDrained = () => this.setPaused('socket', false);
     connection.onBytes = (bytes) => {
       this.unacknowledged += bytes.length;
       if (this.channel.write(bytes)) this.onWritten();

@@ -45,7 +45,7 @@ class ClientLink implements DisplayLink {
 
   /** A client that claims to have sent more than it has read is not believed. */
   get backlog(): number {
-    return Math.max(this.unacknowledged, this.connection.socket.writableLength);
+    return Math.max(this.unacknowledged, this.connection.backlog);
   }
 
   get isAside(): boolean {
@@ -55,7 +55,7 @@ class ClientLink implements DisplayLink {
   write(bytes: Uint8Array): void {
     this.unacknowledged += bytes.length;
     this.connection.sendBytes(bytes);
-    if (this.connection.socket.writableLength > MAX_UNREAD_BYTES) this.connection.socket.destroy();
+    if (this.connection.backlog > MAX_UNREAD_BYTES) this.connection.close();
   }
 
   discard(): void {
@@ -140,7 +140,7 @@ export function addClientDisplay(
       display.close({ message: `ttyplex: ${session.explain(error)}`, status: 1 });
     }
   };
-  connection.socket.on('drain', () => display.terminal.onRoom());
+  connection.onDrained = () => display.terminal.onRoom();
   connection.onClose(() => hangUp(display));
   return display;
 }

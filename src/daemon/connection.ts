@@ -1,6 +1,11 @@
 // Messages and terminal bytes, both ways over a socket. Junk ends the connection.
+//
+// The socket is served by the pump, as lines are. A key and its echo cross it four times, and Node's streams would add
+// a third to that round trip.
 
-import type { Socket } from 'node:net';
+import { closeSync } from 'node:fs';
+import { ioctl } from '../os/addon.ts';
+import { Channel } from '../os/channel.ts';
 import { encodeFrame, FrameReader, type Message } from './frames.ts';
 
 export type { Message };
@@ -9,37 +14,84 @@ export class Connection<Incoming extends Message, Outgoing extends Message> {
   /** Only the `type` of a message has been checked. */
   onMessage: (message: Incoming) => void = () => {};
   onBytes: (bytes: Buffer) => void = () => {};
+  /** Has the size of each read, before its frames are handed on. */
+  onRead: ((count: number) => void) | undefined;
+  /** The backlog has gone, after a send that returned false. */
+  onDrained: (() => void) | undefined;
+  /** Something has come from the other end. */
+  hasHeard = false;
+  private readonly channel: Channel;
   private readonly reader = new FrameReader();
+  private readonly closeListeners: (() => void)[] = [];
+  private readonly drainWaiters: (() => void)[] = [];
+  private state: 'open' | 'ending' | 'closed' = 'open';
 
-  constructor(readonly socket: Socket) {
-    socket.on('data', (chunk) => this.receive(chunk));
-    // Every error is followed by 'close'.
-    socket.on('error', () => {});
+  /** The connection closes `fd`. */
+  constructor(private readonly fd: number) {
+    ioctl(fd, 'FIONBIO', Int32Array.of(1));
+    this.channel = new Channel(fd, {
+      data: (chunk) => this.receive(chunk),
+      drained: () => this.noteDrained(),
+      end: () => this.close(),
+    });
   }
 
+  /** Once it is not, what is sent goes nowhere. */
+  get isOpen(): boolean {
+    return this.state === 'open';
+  }
+
+  /** Bytes that the kernel has not taken yet. */
+  get backlog(): number {
+    return this.channel.backlog;
+  }
+
+  /** The listener is never called from within a call to this connection. */
   onClose(listener: () => void): void {
-    if (this.socket.closed) queueMicrotask(listener);
-    else this.socket.once('close', listener);
+    if (this.state === 'closed') queueMicrotask(listener);
+    else this.closeListeners.push(listener);
   }
 
-  /** False asks the caller to wait for the socket's 'drain'. */
+  /** False asks the caller to wait until the backlog has gone. */
   send(message: Outgoing): boolean {
-    return this.socket.writable && this.socket.write(encodeFrame(message));
+    return this.isOpen && this.channel.write(encodeFrame(message));
   }
 
   sendBytes(bytes: Uint8Array): boolean {
-    return this.socket.writable && this.socket.write(encodeFrame(bytes));
+    return this.isOpen && this.channel.write(encodeFrame(bytes));
+  }
+
+  /** Resolves when the backlog has gone, or the connection has. */
+  drained(): Promise<void> {
+    return this.backlog === 0 ? Promise.resolve() : new Promise((resolve) => this.drainWaiters.push(resolve));
   }
 
   /** Sends what is waiting, then closes. */
   end(): void {
-    this.socket.destroySoon();
+    if (this.backlog === 0) this.close();
+    else this.state = 'ending';
+  }
+
+  close(): void {
+    if (this.state === 'closed') return;
+    this.state = 'closed';
+    this.channel.stop();
+    closeSync(this.fd);
+    for (const listener of [...this.drainWaiters.splice(0), ...this.closeListeners.splice(0)]) queueMicrotask(listener);
+  }
+
+  private noteDrained(): void {
+    if (this.state === 'ending') return this.close();
+    for (const waiter of this.drainWaiters.splice(0)) waiter();
+    this.onDrained?.();
   }
 
   private receive(chunk: Buffer): void {
-    this.reader.add(chunk);
-    for (let frame = this.reader.next(); frame && !this.socket.destroyed; frame = this.reader.next()) {
-      if (frame === 'junk') this.socket.destroy();
+    this.hasHeard = true;
+    this.onRead?.(chunk.length);
+    this.reader.add(Buffer.from(chunk));
+    for (let frame = this.reader.next(); frame && this.state !== 'closed'; frame = this.reader.next()) {
+      if (frame === 'junk') this.close();
       else if (Buffer.isBuffer(frame)) this.onBytes(frame);
       else this.onMessage(frame as Incoming);
     }

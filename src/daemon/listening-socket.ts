@@ -7,6 +7,7 @@ import { lstat } from 'node:fs/promises';
 import { createServer, type Server, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { errorCode, failedTo } from '../os/errors.ts';
+import { takeDescriptor } from '../os/sockets.ts';
 import { createFolder, withSocketAddress } from './socket-folder.ts';
 
 /** Polling, because a user has few inotify instances and may have many sessions. */
@@ -14,7 +15,8 @@ const CHECK_MS = 2000;
 const BACKLOG = 4096;
 
 export interface SocketOwner {
-  accept(socket: Socket): void;
+  /** The owner closes the descriptor. */
+  accept(fd: number): void;
   /** The file is gone and cannot be made again just now. Comes once for each such spell. */
   lost(error: unknown): void;
 }
@@ -70,7 +72,7 @@ export class ListeningSocket {
     // Closing unlinks the path, so it comes before the new file.
     this.listener?.close();
     rmSync(this.path, { force: true });
-    const listener = createServer((socket) => this.owner.accept(socket));
+    const listener = createServer({ pauseOnConnect: true }, (socket) => this.accept(socket));
     this.listener = listener;
     withSocketAddress(this.path, (address) => listener.listen(address, BACKLOG));
     await once(listener, 'listening');
@@ -78,6 +80,17 @@ export class ListeningSocket {
     listener.on('error', () => {});
     chmodSync(this.path, this.mode);
     utimesSync(this.path, new Date(), this.started);
+  }
+
+  private accept(socket: Socket): void {
+    let fd: number;
+    try {
+      fd = takeDescriptor(socket);
+    } catch {
+      // That was the last descriptor. The client finds its connection closed, and says why.
+      return;
+    }
+    this.owner.accept(fd);
   }
 
   private async restoreIfGone(): Promise<void> {

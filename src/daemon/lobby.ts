@@ -1,49 +1,47 @@
 // One user's connections that have not sent their request yet. A client sends it at once, so these only hold
 // descriptors and memory. Past a limit the oldest is dropped, which keeps the way open for the next real client.
 
-import type { Socket } from 'node:net';
+import type { ClientConnection } from './client-display.ts';
 
 export const MAX_WAITING = 256;
 const MAX_WAITING_BYTES = 16 * 1024 * 1024;
 const TIMEOUT_MS = 10_000;
 
 export class Lobby {
-  /** Oldest first. Each has the function that takes it off the books. */
-  private readonly waiting = new Map<Socket, () => void>();
+  /** Oldest first. */
+  private readonly waiting = new Map<ClientConnection, { bytes: number; timer: NodeJS.Timeout }>();
   private bytes = 0;
 
-  enter(socket: Socket): void {
-    let received = 0;
-    const count = (chunk: Buffer) => {
-      if (!this.waiting.has(socket)) return;
-      received += chunk.length;
-      this.bytes += chunk.length;
+  enter(connection: ClientConnection): void {
+    const entry = { bytes: 0, timer: setTimeout(() => connection.close(), TIMEOUT_MS) };
+    this.waiting.set(connection, entry);
+    connection.onClose(() => this.leave(connection));
+    connection.onRead = (count) => {
+      entry.bytes += count;
+      this.bytes += count;
       this.makeRoom();
     };
-    const timer = setTimeout(() => socket.destroy(), TIMEOUT_MS);
-    socket.on('data', count).once('close', () => this.leave(socket));
-    this.waiting.set(socket, () => {
-      clearTimeout(timer);
-      socket.off('data', count);
-      this.bytes -= received;
-    });
     this.makeRoom();
   }
 
-  leave(socket: Socket): void {
-    this.waiting.get(socket)?.();
-    this.waiting.delete(socket);
+  leave(connection: ClientConnection): void {
+    const entry = this.waiting.get(connection);
+    if (!entry) return;
+    this.waiting.delete(connection);
+    this.bytes -= entry.bytes;
+    clearTimeout(entry.timer);
+    connection.onRead = undefined;
   }
 
   dropAll(): void {
-    for (const socket of this.waiting.keys()) socket.destroy();
+    for (const connection of this.waiting.keys()) connection.close();
   }
 
   private makeRoom(): void {
     for (const oldest of this.waiting.keys()) {
       if (this.waiting.size <= MAX_WAITING && this.bytes <= MAX_WAITING_BYTES) return;
       this.leave(oldest);
-      oldest.destroy();
+      oldest.close();
     }
   }
 }

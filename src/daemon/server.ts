@@ -1,6 +1,5 @@
 // Listens for clients. Who a client is comes from the kernel, never from what it says.
 
-import type { Socket } from 'node:net';
 import type { Interpreter } from '../commands/interpreter.ts';
 import { addon, check } from '../os/addon.ts';
 import { describeError, UserError } from '../os/errors.ts';
@@ -26,11 +25,6 @@ interface Peer {
   clients: number;
 }
 
-/** Node has no public way to a socket's descriptor. */
-function descriptorOf(handleOwner: object): number {
-  return (handleOwner as { _handle: { fd: number } })._handle.fd;
-}
-
 export class Server {
   private readonly sockets = new Set<ListeningSocket>();
   private readonly peers = new Map<number, Peer>();
@@ -49,7 +43,7 @@ export class Server {
   async listen(folder: string, mode = 0o666): Promise<ListeningSocket> {
     const { session } = this.interpreter;
     const socket = new ListeningSocket(folder, session.id, mode, {
-      accept: (socket) => this.accept(socket),
+      accept: (fd) => this.accept(fd),
       lost(error) {
         for (const display of session.displays)
           display.messages.show(`The socket in ${folder} is gone, so nobody can attach: ${describeError(error)}`);
@@ -90,14 +84,14 @@ export class Server {
     socket.close();
   }
 
-  private accept(socket: Socket): void {
-    const connection: ClientConnection = new Connection(socket);
-    const { uid } = check(addon.peerCredentials(descriptorOf(socket)));
+  private accept(fd: number): void {
+    const connection: ClientConnection = new Connection(fd);
+    const { uid } = check(addon.peerCredentials(fd));
     const peer = this.peers.get(uid) ?? { uid, lobby: new Lobby(), clients: 0 };
     this.peers.set(uid, peer);
-    peer.lobby.enter(socket);
+    peer.lobby.enter(connection);
     connection.onMessage = (request: Message) => {
-      peer.lobby.leave(socket);
+      peer.lobby.leave(connection);
       peer.clients++;
       connection.onClose(() => peer.clients--);
       connection.onMessage = () => {};

@@ -3,6 +3,7 @@
 
 import { chmodSync, closeSync, constants, lstatSync, mkdirSync, openSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
+import { addon, check } from '../os/addon.ts';
 import { errorCode, failedTo, UserError } from '../os/errors.ts';
 
 export { checkSessionName } from '../session/session-name.ts';
@@ -81,6 +82,11 @@ function namesIn(folder: string): string[] {
   } catch {
     return [];
   }
+}
+
+/** A blocking descriptor, on which no wait is longer than `timeoutMs`; 0 is no limit. Throws the system's error. */
+export function connectSocket(path: string, timeoutMs: number): number {
+  return check(withSocketAddress(path, (address) => addon.connectBlocking(address, timeoutMs)));
 }
 
 /** A socket's address is short, so a longer path is reached through a descriptor. `use` must bind or connect at once. */

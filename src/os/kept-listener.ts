@@ -5,6 +5,7 @@ import { once } from 'node:events';
 import type { Server } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { errorCode } from './errors.ts';
+import { descriptorOf } from './sockets.ts';
 import { serviceManager } from './systemd.ts';
 
 const RELEASE_POLL_MS = 50;
@@ -23,8 +24,7 @@ export async function listenKept(server: Server, address: Address): Promise<void
   const fd = serviceManager.claim(name);
   if (fd === undefined) {
     await bindAfresh(server, address, samePort);
-    // Node has no public way to a server's descriptor.
-    serviceManager.keep(name, (server as unknown as { _handle: { fd: number } })._handle.fd);
+    serviceManager.keep(name, descriptorOf(server));
   } else {
     await listen(server, { fd });
   }

@@ -2,12 +2,11 @@
 
 import { mkdirSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { connect } from '../../src/cli/client.ts';
 import { MAX_FRAME_BYTES } from '../../src/daemon/frames.ts';
 import { OtherUser } from '../support/other-user.ts';
 import { describeWith } from '../support/peers.ts';
 import { isRunning, Sandbox } from '../support/sandbox.ts';
-import { attachTo, configure, describedTerminal, request, sharedSession, socketPath, tell } from './support.ts';
+import { attachTo, configure, describedTerminal, rawSocket, request, sharedSession, tell } from './support.ts';
 
 test('a log that is opened again does not follow a link put in its place (CVE-2025-23395)', async () => {
   const box = new Sandbox();
@@ -54,7 +53,7 @@ test('the arguments of -X arrive exactly, and a frame that is too long is refuse
   await expect.poll(() => device.received.length).toBe(text.length);
   expect(device.received).toBe(text);
 
-  const { socket } = await connect(socketPath(box));
+  const socket = await rawSocket(box);
   const header = Buffer.of(1, 0, 0, 0, 0);
   header.writeUInt32BE(MAX_FRAME_BYTES + 1, 1);
   socket.write(header);

@@ -1,11 +1,9 @@
-import { EventEmitter } from 'node:events';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { connect } from '../../src/cli/client.ts';
-import { Connection } from '../../src/daemon/connection.ts';
+import { FrameReader } from '../../src/daemon/frames.ts';
 import { PROTOCOL_VERSION } from '../../src/daemon/protocol.ts';
 import { Sandbox } from '../support/sandbox.ts';
-import { describedTerminal, descriptorCount, socketPath, tell } from './support.ts';
+import { describedTerminal, descriptorCount, rawSocket, tell } from './support.ts';
 
 const runs = { numRuns: Number(process.env.FUZZ_RUNS ?? 150), seed: Number(process.env.FUZZ_SEED ?? 1) };
 
@@ -21,13 +19,12 @@ test('frames arrive whole and in order, however the stream is cut', () => {
   const item = fc.oneof(fc.uint8Array().map(Buffer.from), fc.record({ type: fc.string() }, { noNullPrototype: true }));
   fc.assert(
     fc.property(fc.array(item), fc.array(fc.integer({ min: 1, max: 40 }), { minLength: 1 }), (items, cuts) => {
-      const socket = new EventEmitter();
+      const reader = new FrameReader();
       const received = [];
-      const connection = new Connection(socket);
-      connection.onBytes = connection.onMessage = (value) => received.push(value);
       let stream = Buffer.concat(items.map((item) => (Buffer.isBuffer(item) ? frame(2, item) : messageFrame(item))));
       for (let i = 0; stream.length > 0; i++) {
-        socket.emit('data', stream.subarray(0, cuts[i % cuts.length]));
+        reader.add(stream.subarray(0, cuts[i % cuts.length]));
+        for (let item = reader.next(); item; item = reader.next()) received.push(item);
         stream = stream.subarray(cuts[i % cuts.length]);
       }
       expect(received).toEqual(items);
@@ -88,7 +85,7 @@ test('whatever a client sends, the daemon meets no bug and keeps nothing of it',
   const before = descriptorCount(box.daemons[0]);
   await fc.assert(
     fc.asyncProperty(conversation.filter(isHarmless), async (bytes) => {
-      const { socket } = await connect(socketPath(box));
+      const socket = await rawSocket(box);
       let answer = '';
       socket.on('data', (chunk) => (answer += chunk));
       socket.end(bytes);

@@ -1,5 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
 import { chmodSync, chownSync, existsSync, mkdirSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { expect, onTestFinished, test } from 'vitest';
 import { ask, connect } from '../../src/cli/client.ts';
@@ -13,6 +12,7 @@ import {
   describedTerminal,
   descriptorCount,
   processState,
+  rawSocket,
   request,
   socketFolder,
   socketPath,
@@ -44,10 +44,8 @@ async function connectMany(box, count) {
 }
 
 function closeAll(connections) {
-  for (const { socket } of connections) socket.destroy();
+  for (const connection of connections) connection.close();
 }
-
-const stillOpen = (connections) => connections.filter(({ socket }) => !socket.destroyed);
 
 test('a client of another version is told what to do, and can still list the session', async () => {
   const { box, daemon } = await running();
@@ -56,7 +54,7 @@ test('a client of another version is told what to do, and can still list the ses
     const responses = [];
     connection.onMessage = (response) => responses.push(response);
     connection.send(message);
-    await once(connection.socket, 'close');
+    await new Promise((resolve) => connection.onClose(resolve));
     return responses;
   };
   const version = PROTOCOL_VERSION + 1;
@@ -105,11 +103,10 @@ test('a thousand idle connections are bounded, and keep nobody out', async () =>
 
 test('requests that never end are bounded in bytes, and running ones in number', async () => {
   const { box } = await running();
-  const unfinished = await connectMany(box, 8);
-  for (const { socket } of unfinished)
-    socket.write(Buffer.concat([Buffer.of(1, 0, 0x40, 0, 0), Buffer.alloc(0x3f0000)]));
-  await expect.poll(() => stillOpen(unfinished).length).toBe(4);
-  closeAll(unfinished);
+  const unfinished = await Promise.all(Array.from({ length: 8 }, () => rawSocket(box)));
+  for (const socket of unfinished) socket.write(Buffer.concat([Buffer.of(1, 0, 0x40, 0, 0), Buffer.alloc(0x3f0000)]));
+  await expect.poll(() => unfinished.filter((socket) => !socket.destroyed).length).toBe(4);
+  for (const socket of unfinished) socket.destroy();
 
   const sleepers = [];
   while (sleepers.length < MAX_CLIENTS_PER_USER) {
@@ -216,7 +213,7 @@ test('attaching again and again leaks no descriptor, and no memory', { timeout: 
       // Half the clients detach, and half vanish.
       connection.onBytes = (bytes) => {
         if (bytes.includes('inside'))
-          void (cycle % 2 ? connection.socket.destroy() : connection.sendBytes(Buffer.from('\x01d')));
+          void (cycle % 2 ? connection.close() : connection.sendBytes(Buffer.from('\x01d')));
       };
       expect((await ask(connection, { type: 'attach', terminal, others: 'share' })).status).toBe(cycle % 2);
     }

@@ -1,5 +1,7 @@
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
+import { createConnection } from 'node:net';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { ask, connect } from '../../src/cli/client.ts';
@@ -19,6 +21,13 @@ export const socketFolder = (box) => box.path('sockets/ttyplex');
 
 /** Of the only session. */
 export const socketPath = (box) => join(socketFolder(box), readdirSync(socketFolder(box))[0]);
+
+/** A connection on which any bytes can be sent. */
+export async function rawSocket(box) {
+  const socket = createConnection(socketPath(box));
+  await once(socket, 'connect');
+  return socket.on('error', () => {}).resume();
+}
 
 export const descriptorCount = (pid) => readdirSync(`/proc/${pid}/fd`).length;
 

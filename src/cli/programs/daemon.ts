@@ -1,6 +1,5 @@
 // A session's daemon. Its starter holds the other end of descriptor 3, and sends the start request there.
 
-import { Socket } from 'node:net';
 import type { ClientConnection } from '../../daemon/client-display.ts';
 import { Connection, type Message } from '../../daemon/connection.ts';
 import type { StartRequest } from '../../daemon/protocol.ts';
@@ -15,7 +14,7 @@ const STARTER_FD = 3;
 if (require.main === module) {
   nameProcess('ttyplex');
   ioctl(STARTER_FD, 'FIOCLEX');
-  const connection: ClientConnection = new Connection(new Socket({ fd: STARTER_FD }));
+  const connection: ClientConnection = new Connection(STARTER_FD);
   connection.onMessage = (request: Message) => {
     connection.onMessage = () => {};
     void startSession(request as StartRequest, connection);

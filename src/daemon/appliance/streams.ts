@@ -13,16 +13,9 @@ const MAX_BACKLOG_BYTES = 8 * 1024 * 1024;
 
 /** Resolves when the client has taken the bytes, or has gone. */
 export async function sendAll({ connection }: Client, bytes: Uint8Array): Promise<void> {
-  const { socket } = connection;
-  for (let at = 0; at < bytes.length && socket.writable; at += CHUNK_BYTES) {
-    if (connection.sendBytes(bytes.subarray(at, at + CHUNK_BYTES))) continue;
-    await new Promise<void>((resolve) => {
-      const proceed = () => {
-        socket.off('drain', proceed).off('close', proceed);
-        resolve();
-      };
-      socket.on('drain', proceed).on('close', proceed);
-    });
+  for (let at = 0; at < bytes.length && connection.isOpen; at += CHUNK_BYTES) {
+    connection.sendBytes(bytes.subarray(at, at + CHUNK_BYTES));
+    await connection.drained();
   }
 }
 
@@ -58,7 +51,7 @@ class Subscription {
     const { session, user, connection } = this.client;
     const bytes = Buffer.from(text);
     if (!session.access.maySee(user, this.port.window)) this.end(`${user.name} may no longer read ${this.port.name}`);
-    else if (this.heldBytes + connection.socket.writableLength > MAX_BACKLOG_BYTES)
+    else if (this.heldBytes + connection.backlog > MAX_BACKLOG_BYTES)
       this.end(`this client fell too far behind ${this.port.name}`);
     else if (this.held) {
       this.held.push(bytes);
@@ -117,7 +110,7 @@ async function sendSnapshot(client: Client, { files, unwritten }: LogSnapshot): 
   try {
     for (const [index, { handle, size }] of files.entries()) {
       let endsLine = true;
-      for (let at = 0; at < size && client.connection.socket.writable; ) {
+      for (let at = 0; at < size && client.connection.isOpen; ) {
         const { bytesRead } = await handle.read(buffer, 0, Math.min(buffer.length, size - at), at);
         if (bytesRead === 0) break;
         // Whole lines, so that the client never takes a piece of one for a line that is still unfinished.
