@@ -2,6 +2,7 @@
 
 import type { Display } from '../session/display.ts';
 import { ListView } from '../ui/list-view.ts';
+import { cancels } from '../ui/prompt.ts';
 import type { Appliance } from './appliance.ts';
 import type { Port } from './port.ts';
 
@@ -31,7 +32,7 @@ export function showMenu({ ports, session, attendance }: Appliance, display: Dis
           menu.close();
           attendance.setSpying(display, character === 's');
           display.show(port.window);
-        } else if ('q\x1b\x03\x07'.includes(character)) {
+        } else if (character === 'q' || cancels(character)) {
           menu.close();
           if (!display.window) display.run(['detach'], 'key');
         }

@@ -46,6 +46,11 @@ export class Arguments {
     return this.words.splice(0);
   }
 
+  /** All that is left, which must be something. */
+  oneOrMore(what: string): string[] {
+    return [this.word(what), ...this.rest()];
+  }
+
   /** Takes the next argument if it is `word`. */
   flag(word: string): boolean {
     return this.words[0] === word && this.words.shift() !== undefined;
@@ -84,11 +89,15 @@ export class Arguments {
     return this.numeric('a time in seconds', /^(\d+\.?\d*|\.\d+)$/, 0, 2_000_000);
   }
 
-  /** All that is left, as a command; undefined if nothing is. */
+  /** All that is left, as a command. */
+  action(): Action {
+    const words = this.oneOrMore('a command');
+    this.check.action(words);
+    return words;
+  }
+
   optionalAction(): Action | undefined {
-    const words = this.rest();
-    if (words.length > 0) this.check.action(words);
-    return words.length > 0 ? words : undefined;
+    return this.optional(() => this.action());
   }
 
   private numeric(what: string, form: RegExp, min: number, max: number): number {

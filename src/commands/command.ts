@@ -3,6 +3,7 @@
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { UserError } from '../os/errors.ts';
+import type { Size } from '../os/termios.ts';
 import type { Actor, Right } from '../session/access.ts';
 import type { Display } from '../session/display.ts';
 import type { Outcome } from '../session/outcome.ts';
@@ -81,10 +82,23 @@ export function acknowledge({ origin, say }: Caller, text: string): void {
   if (origin !== 'file' && origin !== 'remote') say(text);
 }
 
-/** For a command that types on a display, where keys run with the rights of that display's user. */
+/** Whether a key ran the command itself, and may have been a slip. One that `eval` or the like runs was meant. */
+export function isFromKey({ origin, depth }: Caller): boolean {
+  return origin === 'key' && depth === 1;
+}
+
+/** For a command that types or asks on a display, where every key counts as the word of that display's user. */
 export function requireOwnDisplay({ user }: Caller, display: Display): Display {
   if (display.user !== user || display.cover) throw new UserError("that display is locked, or another user's");
   return display;
+}
+
+/** A window's size is shared by all who watch it, so only one who may type there may change it. */
+export function resizeWindow(caller: Caller, window: Window, size: Size): void {
+  if (window.fixedSize) throw new UserError(`${window.title} has a fixed size`);
+  const refusal = caller.session.access.refuseWrite(caller, window);
+  if (refusal) throw new UserError(refusal);
+  window.resize(size);
 }
 
 /** Resolves a path that a user wrote, with `~` for the home folder. */

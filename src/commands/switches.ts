@@ -57,19 +57,32 @@ export function everyWindowSwitch(name: SwitchOf<WindowSettings>, summary: strin
   });
 }
 
-/** `defNAME on|off`, for windows made from now on. */
-export function defaultSwitch(name: string, setting: SwitchOf<WindowSettings>): Command {
+/** `defNAME VALUE`, for windows made from now on. */
+export function windowDefault<Setting extends keyof WindowSettings>({
+  name,
+  setting,
+  ...reading
+}: {
+  name: string;
+  aliases?: readonly string[];
+  setting: Setting;
+  usage: string;
+  parse(args: Arguments): WindowSettings[Setting];
+}): Command {
   return command({
+    ...reading,
     name: `def${name}`,
-    usage: 'on|off',
     summary: `Sets \`${name}\` for new windows.`,
     needs: 'session',
     right: 'admin',
-    parse: (args) => args.onOff(),
-    run({ session }, on) {
-      session.windowDefaults[setting] = on;
+    run({ session }, value) {
+      session.windowDefaults[setting] = value;
     },
   });
+}
+
+export function defaultSwitch(name: SwitchOf<WindowSettings>): Command {
+  return windowDefault({ name, setting: name, usage: 'on|off', parse: (args) => args.onOff() });
 }
 
 /** `NAME [on|off]` for the session; without an argument it toggles, and says how it stands. */
@@ -106,6 +119,7 @@ export function sessionText({ setting, ...naming }: Switch<SettingOf<SessionSett
   });
 }
 
+/** `NAME SECONDS` for the session. */
 export function sessionSeconds({ setting, ...naming }: Switch<SettingOf<SessionSettings, number>>): Command {
   return command({
     ...naming,

@@ -4,7 +4,7 @@ import { UserError } from '../os/errors.ts';
 import { attachment } from '../session/attachment.ts';
 import type { Display } from '../session/display.ts';
 import type { Session } from '../session/session.ts';
-import { askKey } from './prompt.ts';
+import { askKey, cancels } from './prompt.ts';
 
 /** The marks that follow a letter: those that look like the accent, and those of RFC 1345. */
 const ACCENTS = new Map(
@@ -44,22 +44,21 @@ function lookUp(session: Session, first: string, second: string): string | undef
 
 /** The character, once `typed` is complete. A number ends at its full length or at the first key that is no digit. */
 function resolve(session: Session, typed: string): string | undefined {
-  const [, octal] = /^0([0-7]{3}|[0-7]*(?=[^0-7]))/.exec(typed) ?? [];
-  const [, hex] = /^(?:U\+|0x)([\da-f]{4}|[\da-f]*(?=[^\da-f]))/i.exec(typed) ?? [];
-  if (/^(U\+|0x)/i.test(typed))
-    return hex === undefined ? undefined : String.fromCodePoint(Number.parseInt(`0${hex}`, 16));
-  if (typed.startsWith('0'))
-    return octal === undefined ? undefined : String.fromCodePoint(Number.parseInt(`0${octal}`, 8));
+  if (/^(U\+|0x)/i.test(typed)) return numbered(/^..([\da-f]{4}|[\da-f]*(?=[^\da-f]))/i.exec(typed)?.[1], 16);
+  if (typed.startsWith('0')) return numbered(/^0([0-7]{3}|[0-7]*(?=[^0-7]))/.exec(typed)?.[1], 8);
   const [first = '', second] = typed;
-  const character = second === undefined ? undefined : lookUp(session, first, second);
-  if (second !== undefined && character === undefined) throw new UserError(`Unknown digraph '${typed}'`);
+  if (second === undefined) return undefined;
+  const character = lookUp(session, first, second);
+  if (character === undefined) throw new UserError(`Unknown digraph '${typed}'`);
   return character;
+}
+
+function numbered(digits: string | undefined, radix: number): string | undefined {
+  return digits === undefined ? undefined : String.fromCodePoint(Number.parseInt(`0${digits}`, radix));
 }
 
 export function askDigraph(display: Display, typed: string): void {
   const character = resolve(display.session, typed);
   if (character !== undefined) return display.deliver(character);
-  askKey(display, `Enter digraph: ${typed}`, (key) =>
-    '\x03\x07\x1b'.includes(key) ? undefined : askDigraph(display, typed + key),
-  );
+  askKey(display, `Enter digraph: ${typed}`, (key) => (cancels(key) ? undefined : askDigraph(display, typed + key)));
 }

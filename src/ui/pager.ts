@@ -30,15 +30,14 @@ class Pager implements Overlay {
     this.pages = Math.max(1, Math.ceil(lines.length / perPage));
     this.page = Math.min(this.page, this.pages - 1);
 
-    const centered = (text: string) => text.padStart((width + text.length) / 2);
-    const heading =
-      rows.length > FRAME_ROWS ? [centered(`${this.document.title}, page ${this.page + 1} of ${this.pages}.`), ''] : [];
+    const title = `${this.document.title}, page ${this.page + 1} of ${this.pages}.`;
+    const heading = rows.length > FRAME_ROWS ? [centered(title, width), ''] : [];
     for (const [y, line] of [...heading, ...lines.slice(this.page * perPage, (this.page + 1) * perPage)].entries()) {
       rows[y]!.write(0, printable(line));
     }
     const footer =
       this.page + 1 < this.pages ? '[Press Space for next page; Return to end.]' : '[Press Space or Return to end.]';
-    if (rows.length > 1) rows.at(-1)!.write(0, centered(footer));
+    if (rows.length > 1) rows.at(-1)!.write(0, centered(footer, width));
     return { x: 0, y: rows.length - 1 };
   }
 
@@ -51,6 +50,10 @@ class Pager implements Overlay {
 
 export function showDocument(region: Region, document: Document): void {
   region.open(new Pager(region, document));
+}
+
+export function centered(text: string, width: number): string {
+  return text.padStart((width + text.length) / 2);
 }
 
 /** Lays entries out top to bottom, in as many columns as fit. */

@@ -37,6 +37,11 @@ const EDITING_KEYS: Record<string, string | undefined> = {
   kD: '\x04',
 };
 
+/** Ctrl-C, Ctrl-G or Esc. */
+export function cancels(character: string): boolean {
+  return '\x03\x07\x1b'.includes(character);
+}
+
 /** A line editor with Emacs keys. */
 class LinePrompt implements Overlay {
   private text: string[];
@@ -69,21 +74,12 @@ class LinePrompt implements Overlay {
     if (typed === undefined) return;
     if (this.quoting || (typed >= ' ' && typed !== '\x7f')) this.insert(typed);
     else if (typed === '\r' || typed === '\n') this.finish();
-    else if ('\x03\x07\x1b'.includes(typed)) this.display.closePrompt(this);
+    else if (cancels(typed)) this.display.closePrompt(this);
     else if (typed === '\b' || typed === '\x7f') this.remove(Math.max(0, position - 1), position);
     else if (typed === '\x04') this.remove(position, position + 1);
     else if (typed === '\x0b') this.remove(position, text.length);
     else if (typed === '\x15') this.remove(0, position);
-    else if (typed === '\x17')
-      this.remove(
-        [
-          ...text
-            .slice(0, position)
-            .join('')
-            .replace(/\S*\s*$/, ''),
-        ].length,
-        position,
-      );
+    else if (typed === '\x17') this.removeWord();
     else if (typed === '\x01') this.position = 0;
     else if (typed === '\x05') this.position = text.length;
     else if (typed === '\x02') this.position = Math.max(0, position - 1);
@@ -105,6 +101,11 @@ class LinePrompt implements Overlay {
   private remove(from: number, to: number): void {
     this.text.splice(from, to - from);
     this.position = from;
+  }
+
+  private removeWord(): void {
+    const before = this.text.slice(0, this.position).join('');
+    this.remove([...before.replace(/\S*\s*$/, '')].length, this.position);
   }
 
   private replace(text: string): void {

@@ -35,7 +35,7 @@ function parseAttributeSet(text: string): number {
   return attrs.reduce<number>((all, attr) => all | attr!, 0);
 }
 
-export function isBright(color: number): boolean {
+function isBright(color: number): boolean {
   return (color & ~7) === (PALETTE | BRIGHT);
 }
 

@@ -89,7 +89,7 @@ function parseTrigger(args: Arguments) {
   if (/[\x00-\x08\x0a-\x1f]/.test(pattern.source))
     throw new UserError('the pattern holds a control, which no line of text does; put single quotes around ^ and \\');
   if (compilePattern(pattern.source, pattern.flags).test('')) throw new UserError('the pattern matches an empty line');
-  return { ports, pattern, everySeconds: options.everySeconds, command: [args.word('a command'), ...args.rest()] };
+  return { ports, pattern, everySeconds: options.everySeconds, command: args.oneOrMore('a command') };
 }
 
 export const DIRECTIVES: readonly Directive[] = [
@@ -100,7 +100,7 @@ export const DIRECTIVES: readonly Directive[] = [
       'Declares a port: a window that is held open, and opened again when lost. Window commands after it apply to it.',
     parse(args) {
       const name = checkName(args.word('a name'));
-      const words = [args.word('a device, a peer or a command'), ...args.rest()];
+      const words = args.oneOrMore('a device, a peer or a command');
       parseTarget(words);
       return { name, words };
     },
@@ -145,7 +145,7 @@ export const DIRECTIVES: readonly Directive[] = [
       const who = args.word('a user or a @group').split(',');
       if (who.some((name) => /^@?$/.test(name))) throw new UserError('a user or group name is empty');
       const level = args.choice(['read', 'write', 'admin']);
-      const words = level === 'admin' ? ['*'] : [args.word('a port name, or * for all'), ...args.rest()];
+      const words = level === 'admin' ? ['*'] : args.oneOrMore('a port name, or * for all');
       return { who, level, ports: words.flatMap(parsePatterns) };
     },
     declare: (config, grant, place) => void config.grants.push({ ...grant, place }),

@@ -2,33 +2,21 @@
 
 import { mergeCharsets } from '../../emulator/charsets.ts';
 import type { Emulator } from '../../emulator/emulator.ts';
-import { ENCODINGS, type Encoding, findEncoding, LATIN1, UTF8 } from '../../emulator/encodings.ts';
+import { type Encoding, LATIN1, UTF8 } from '../../emulator/encodings.ts';
 import { UserError } from '../../os/errors.ts';
 import type { Arguments } from '../arguments.ts';
 import { acknowledge, type Context, command, type Family } from '../command.ts';
-import { defaultSwitch, everyWindowSwitch, windowSwitch } from '../switches.ts';
+import { defaultSwitch, everyWindowSwitch, windowDefault, windowSwitch } from '../switches.ts';
+import { parseEncoding, parseScrollback } from '../values.ts';
 
-const MAX_SCROLLBACK = 10_000_000;
-
-function readEncoding(args: Arguments): Encoding {
-  const name = args.word('an encoding');
-  const encoding = findEncoding(name);
-  if (encoding) return encoding;
-  throw new UserError(`unknown encoding '${name}' (known: ${ENCODINGS.map((known) => known.name).join(', ')})`);
-}
-
-function readUtf8Switch(args: Arguments): Encoding {
+function parseUtf8Switch(args: Arguments): Encoding {
   return args.onOff() ? UTF8 : LATIN1;
 }
 
-function readCharsets(args: Arguments): string {
+function parseCharsets(args: Arguments): string {
   const setting = args.word('character sets');
   if (/^([!-~]{1,4}|[!-~]{4}[0-3.]{1,2})$/.test(setting)) return setting;
   throw new UserError(`expected four designators and two slots from 0 to 3, as in BBBB02, not '${setting}'`);
-}
-
-export function readScrollback(args: Arguments): number {
-  return args.integer('a number of lines', 0, MAX_SCROLLBACK);
 }
 
 /** Startup files often do this before there is a window or a display. What is missing there is passed over. */
@@ -59,21 +47,16 @@ const encodingCommands = [
     right: 'admin',
     parse: (args) =>
       args.flag('-d')
-        ? { ofWindow: undefined, ofDisplay: readEncoding(args) }
-        : { ofWindow: readEncoding(args), ofDisplay: args.optional(readEncoding) },
+        ? { ofWindow: undefined, ofDisplay: parseEncoding(args) }
+        : { ofWindow: parseEncoding(args), ofDisplay: args.optional(parseEncoding) },
     run: (context, { ofWindow, ofDisplay }) => setEncodings(context, ofWindow, ofDisplay),
   }),
-  command({
-    name: 'defencoding',
+  windowDefault({
+    name: 'encoding',
     aliases: ['defkanji'],
+    setting: 'encoding',
     usage: 'ENCODING',
-    summary: 'Sets `encoding` for new windows.',
-    needs: 'session',
-    right: 'admin',
-    parse: readEncoding,
-    run({ session }, encoding) {
-      session.windowDefaults.encoding = encoding;
-    },
+    parse: parseEncoding,
   }),
   command({
     name: 'utf8',
@@ -81,24 +64,14 @@ const encodingCommands = [
     summary: "Switches the window's encoding, and with a second argument the display's, between UTF-8 and ISO8859-1.",
     needs: 'session',
     right: 'admin',
-    parse: (args) => ({ ofWindow: args.optional(readUtf8Switch), ofDisplay: args.optional(readUtf8Switch) }),
+    parse: (args) => ({ ofWindow: args.optional(parseUtf8Switch), ofDisplay: args.optional(parseUtf8Switch) }),
     run(context, { ofWindow, ofDisplay }) {
       const encoding = ofWindow ?? (context.window?.settings.encoding === UTF8 ? LATIN1 : UTF8);
       setEncodings(context, encoding, ofDisplay);
       acknowledge(context, `Will ${encoding === UTF8 ? '' : 'not '}use UTF-8 encoding`);
     },
   }),
-  command({
-    name: 'defutf8',
-    usage: 'on|off',
-    summary: 'Sets `utf8` for new windows.',
-    needs: 'session',
-    right: 'admin',
-    parse: readUtf8Switch,
-    run({ session }, encoding) {
-      session.windowDefaults.encoding = encoding;
-    },
-  }),
+  windowDefault({ name: 'utf8', setting: 'encoding', usage: 'on|off', parse: parseUtf8Switch }),
   everyWindowSwitch('cjkwidth', 'Gives two cells to characters of ambiguous width, as East Asian terminals do.'),
 ];
 
@@ -108,21 +81,21 @@ const charsetCommands = [
     setting: 'c1',
     summary: 'Takes bytes 128 to 159 as controls, in encodings that leave them free.',
   }),
-  defaultSwitch('c1', 'c1'),
+  defaultSwitch('c1'),
   windowSwitch({
     name: 'gr',
     setting: 'gr',
     summary: 'Takes bytes from 160 up from the character set in the GR slot, with the eighth bit stripped.',
     report: (on) => `Will ${on ? '' : 'not '}use GR`,
   }),
-  defaultSwitch('gr', 'gr'),
+  defaultSwitch('gr'),
   command({
     name: 'charset',
     usage: 'SETS',
     summary: 'Designates G0 to G3 and picks the GL and GR slots, as in `BBBB02`. A dot leaves its position as it is.',
     needs: 'window',
     right: 'admin',
-    parse: readCharsets,
+    parse: parseCharsets,
     run({ window }, setting) {
       window.emulator.screen.charsets.setting = setting;
     },
@@ -133,7 +106,7 @@ const charsetCommands = [
     summary: 'Sets `charset` for new windows, or shows that default.',
     needs: 'session',
     right: 'admin',
-    parse: (args) => args.optional(readCharsets),
+    parse: (args) => args.optional(parseCharsets),
     run({ session: { windowDefaults }, say }, setting) {
       if (setting === undefined) say(`default charset is ${windowDefaults.charset}`);
       else windowDefaults.charset = mergeCharsets(windowDefaults.charset, setting);
@@ -148,7 +121,7 @@ const screenCommands = [
     summary: 'Erases with the current background colour.',
     report: (on) => `Will ${on ? '' : 'not '}erase with background color`,
   }),
-  defaultSwitch('bce', 'bce'),
+  defaultSwitch('bce'),
   command({
     name: 'wrap',
     usage: '[on|off]',
@@ -162,7 +135,7 @@ const screenCommands = [
       acknowledge(context, `${screen.modes.wrap ? '+' : '-'}wrap`);
     },
   }),
-  defaultSwitch('wrap', 'wrap'),
+  defaultSwitch('wrap'),
   everyWindowSwitch('altscreen', 'Lets programs use the alternate screen, so that the text comes back when they end.'),
   everyWindowSwitch('compacthist', 'Leaves trailing blank rows out of the scrollback when the screen is cleared.'),
   command({
@@ -171,23 +144,13 @@ const screenCommands = [
     summary: 'Sets how many lines of history the window keeps.',
     needs: 'window',
     right: 'admin',
-    parse: readScrollback,
+    parse: parseScrollback,
     run(context, scrollback) {
       context.window.configure({ scrollback });
       acknowledge(context, `scrollback set to ${scrollback}`);
     },
   }),
-  command({
-    name: 'defscrollback',
-    usage: 'LINES',
-    summary: 'Sets `scrollback` for new windows.',
-    needs: 'session',
-    right: 'admin',
-    parse: readScrollback,
-    run({ session }, scrollback) {
-      session.windowDefaults.scrollback = scrollback;
-    },
-  }),
+  windowDefault({ name: 'scrollback', setting: 'scrollback', usage: 'LINES', parse: parseScrollback }),
   command({
     name: 'clear',
     usage: '',

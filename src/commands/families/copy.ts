@@ -1,4 +1,4 @@
-import { type Encoding, findEncoding } from '../../emulator/encodings.ts';
+import type { Encoding } from '../../emulator/encodings.ts';
 import { UserError } from '../../os/errors.ts';
 import type { Display } from '../../session/display.ts';
 import { clipboardOf, PASTE_BUFFER, pasteInto } from '../../session/features/clipboard.ts';
@@ -12,7 +12,7 @@ import type { Outcome } from '../../session/outcome.ts';
 import { openCopyMode } from '../../ui/copy/copy-mode.ts';
 import { findEarlierCommand } from '../../ui/copy/history.ts';
 import { askDigraph, digraphsOf } from '../../ui/digraph.ts';
-import { askKey } from '../../ui/prompt.ts';
+import { askKey, cancels } from '../../ui/prompt.ts';
 import type { Arguments } from '../arguments.ts';
 import {
   acknowledge,
@@ -23,18 +23,19 @@ import {
   requireOwnDisplay,
   userPath,
 } from '../command.ts';
-import { sessionSwitch } from '../switches.ts';
-import { parseKeys } from './keys.ts';
+import { sessionSwitch, windowDefault } from '../switches.ts';
+import { parseEncoding, parseKey } from '../values.ts';
 
 function parseEncodingOption(args: Arguments): Encoding | undefined {
-  const name = args.option('-e', 'an encoding');
-  const encoding = name === undefined ? undefined : findEncoding(name);
-  if (name !== undefined && !encoding) throw new UserError(`unknown encoding '${name}'`);
-  return encoding;
+  return args.flag('-e') ? parseEncoding(args) : undefined;
+}
+
+function parseSlowpaste(args: Arguments): number {
+  return args.integer('milliseconds', 0, 60_000);
 }
 
 function parseRegister(args: Arguments): string {
-  return parseKeys(args.word('a register'), 1)[0]!;
+  return parseKey(args.word('a register'));
 }
 
 /** `old=new=new:old=new`, where a character may be spelled as in `bind`. */
@@ -45,11 +46,10 @@ function parseMarkKeys(args: Arguments): [typed: string, acts: string][] {
   const groups = [...text.matchAll(group)];
   if (groups.reduce((length, [whole]) => length + whole.length, 0) !== text.length)
     throw new UserError(`expected pairs such as h=^B:l=^F, not '${text}'`);
-  const one = (spelling: string) => parseKeys(spelling, 1)[0]!;
   return groups.flatMap(([, acts, typed]) =>
     [...typed!.matchAll(new RegExp(`=(${key})`, 'gsu'))].map(([, spelling]): [string, string] => [
-      one(spelling!),
-      one(acts!),
+      parseKey(spelling!),
+      parseKey(acts!),
     ]),
   );
 }
@@ -62,11 +62,15 @@ function withRegister(
 ): Outcome {
   if (given !== undefined) return use(given);
   if (!display) throw new UserError('name a register');
-  askKey(display, label, (character) => ('\x03\x07\x1b'.includes(character) ? undefined : use(character)));
+  askKey(display, label, (character) => (cancels(character) ? undefined : use(character)));
 }
 
 function exchangePath(context: Context, name: string | undefined): string {
   return name === undefined ? clipboardOf(context.session).exchangeFile : userPath(context, name);
+}
+
+function fileEncoding({ session, window }: Context, stated: Encoding | undefined): Encoding {
+  return stated ?? (window?.settings ?? session.windowDefaults).encoding;
 }
 
 async function readIntoRegister(
@@ -75,16 +79,11 @@ async function readIntoRegister(
   name: string | undefined,
   encoding: Encoding | undefined,
 ): Promise<void> {
-  const { session, user, window } = context;
-  const text = await readExchangeFile(
-    exchangePath(context, name),
-    encoding ?? (window?.settings ?? session.windowDefaults).encoding,
-  );
+  const { session, user } = context;
+  const text = await readExchangeFile(exchangePath(context, name), fileEncoding(context, encoding));
   clipboardOf(session).set(user, register, text);
   acknowledge(context, `Slurped ${[...text].length} characters into buffer`);
 }
-
-const slowpasteMs = (args: Arguments) => args.integer('milliseconds', 0, 60_000);
 
 export const copyFamily: Family = {
   title: 'Copy and paste',
@@ -143,7 +142,7 @@ export const copyFamily: Family = {
       summary: 'Pauses after each character that `paste` sends. See also `txdelay`.',
       needs: 'window',
       right: 'admin',
-      parse: (args) => args.optional(slowpasteMs),
+      parse: (args) => args.optional(parseSlowpaste),
       run(context, ms) {
         const { window } = context;
         if (ms !== undefined) window.configure({ slowpasteMs: ms });
@@ -155,17 +154,7 @@ export const copyFamily: Family = {
         );
       },
     }),
-    command({
-      name: 'defslowpaste',
-      usage: 'MS',
-      summary: 'Sets `slowpaste` for new windows.',
-      needs: 'session',
-      right: 'admin',
-      parse: slowpasteMs,
-      run({ session }, ms) {
-        session.windowDefaults.slowpasteMs = ms;
-      },
-    }),
+    windowDefault({ name: 'slowpaste', setting: 'slowpasteMs', usage: 'MS', parse: parseSlowpaste }),
     command({
       name: 'register',
       usage: '[-e ENCODING] REGISTER TEXT',
@@ -248,11 +237,11 @@ export const copyFamily: Family = {
       right: 'admin',
       parse: (args) => ({ encoding: parseEncodingOption(args), name: args.optionalWord() }),
       async run(context, { encoding, name }) {
-        const { session, user, window } = context;
+        const { session, user } = context;
         const text = clipboardOf(session).get(user, PASTE_BUFFER);
         if (text === '') throw new UserError('empty buffer');
         const path = exchangePath(context, name);
-        await writeExchangeFile(path, text, encoding ?? (window?.settings ?? session.windowDefaults).encoding);
+        await writeExchangeFile(path, text, fileEncoding(context, encoding));
         acknowledge(
           context,
           `Copybuffer written to "${name ?? path}"${path === DEFAULT_EXCHANGE_FILE ? ', for you alone' : ''}.`,
@@ -266,8 +255,7 @@ export const copyFamily: Family = {
       needs: 'session',
       right: 'admin',
       async run(context) {
-        const { session } = context;
-        const { exchangeFile } = clipboardOf(session);
+        const { exchangeFile } = clipboardOf(context.session);
         await removeExchangeFile(exchangeFile);
         acknowledge(context, `${exchangeFile} removed`);
       },

@@ -1,30 +1,18 @@
 import { isKeyName } from '../../display/keys.ts';
 import { UserError } from '../../os/errors.ts';
-import { printable, rawByte } from '../../os/text.ts';
-import { type Action, control, type EscapePair, type KeyId, specialKey } from '../../session/bindings.ts';
+import { printable } from '../../os/text.ts';
+import { type Action, type EscapePair, type KeyId, specialKey } from '../../session/bindings.ts';
 import type { KeymapEntry, KeymapName } from '../../session/keymaps.ts';
 import type { Session } from '../../session/session.ts';
-import { inColumns, showDocument } from '../../ui/pager.ts';
+import { centered, inColumns, showDocument } from '../../ui/pager.ts';
 import type { Arguments } from '../arguments.ts';
 import { acknowledge, command, type Family, NoDisplayError, requireOwnDisplay } from '../command.ts';
 import { joinWords } from '../language.ts';
-
-/** The characters of a word in which `^x`, `\ooo` and `\x` may still be spelled out, as they are after -e. */
-export function parseKeys(word: string, count: number): string[] {
-  if ([...word].length === count) return [...word];
-  const keys = [...word.matchAll(/\^(.)|\\([0-7]{1,3})|\\(.)|./gsu)].map(([whole, caret, octal, escaped]) =>
-    caret ? control(caret) : octal ? rawByte(Number.parseInt(octal, 8) & 0xff) : (escaped ?? whole),
-  );
-  if (keys.length !== count)
-    throw new UserError(
-      `expected ${count === 1 ? 'one key' : 'two keys'}, such as x, ^x or \\030, not '${printable(word)}'`,
-    );
-  return keys;
-}
+import { parseKey, parseKeyPair } from '../values.ts';
 
 function parseEscape(args: Arguments): EscapePair {
   const word = args.word('two keys');
-  const [command = '', meta = ''] = word === '' ? [] : parseKeys(word, 2);
+  const [command = '', meta = ''] = word === '' ? [] : parseKeyPair(word);
   return { command, meta };
 }
 
@@ -35,11 +23,9 @@ function parseKeyName(args: Arguments): string {
 }
 
 function parseBindkey(args: Arguments) {
-  let keymap: KeymapName = 'user';
   const flags = new Set<string>();
   while (/^-./.test(args.peek() ?? '') && !args.flag('--')) flags.add(args.choice(['-d', '-m', '-a', '-k', '-t']));
-  if (flags.has('-d')) keymap = 'default';
-  if (flags.has('-m')) keymap = 'edit';
+  const keymap: KeymapName = flags.has('-m') ? 'edit' : flags.has('-d') ? 'default' : 'user';
   if (args.count === 0) return { keymap };
   if (flags.has('-a') && !flags.has('-k')) throw new UserError('-a needs -k');
   const key: KeymapEntry['key'] = flags.has('-k')
@@ -104,7 +90,7 @@ export const keyFamily: Family = {
         const byNameFirst = args.count > 1 && args.flag('-k');
         const className = (args.count > 2 && args.option('-c', 'a class')) || '';
         const byName = byNameFirst || (args.count > 1 && args.flag('-k'));
-        const key = byName ? specialKey(parseKeyName(args)) : parseKeys(args.word('a key'), 1)[0]!;
+        const key = byName ? specialKey(parseKeyName(args)) : parseKey(args.word('a key'));
         return { className, key, action: args.optionalAction() };
       },
       run: ({ session }, { className, key, action }) => session.bindings.bind(className, key, action),
@@ -213,7 +199,7 @@ export const keyFamily: Family = {
         showDocument(display.focus, {
           title: className ? `Key bindings of class ${className}` : 'ttyplex key bindings',
           lines: (width) => [
-            heading.padStart((width + heading.length) / 2),
+            centered(heading, width),
             '',
             ...describeBindings(session.bindings.keysOf(className, user.escape), width),
           ],

@@ -76,7 +76,7 @@ export const loggingFamily: Family = {
         acknowledge(context, `hardcopydir is ${settings.hardcopyDir ?? cwd}`);
       },
     }),
-    defaultSwitch('log', 'log'),
+    defaultSwitch('log'),
     command({
       name: 'log',
       usage: '[on|off]',

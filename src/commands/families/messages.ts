@@ -18,7 +18,7 @@ export const messageFamily: Family = {
       parse(args) {
         if (args.count > 1) args.flag('-n');
         const expands = args.count > 1 && args.flag('-p');
-        return { expands, text: [args.word('a message'), ...args.rest()].join(' ') };
+        return { expands, text: args.oneOrMore('a message').join(' ') };
       },
       run(context, { expands, text }) {
         const { origin, display, say } = context;
@@ -93,7 +93,7 @@ export const messageFamily: Family = {
       report: (on, { number, title }) =>
         `Window ${number} (${title}) is ${on ? 'now being monitored for all' : 'no longer being monitored for'} activity.`,
     }),
-    defaultSwitch('monitor', 'monitor'),
+    defaultSwitch('monitor'),
     sessionText({ name: 'activity', setting: 'activityMessage', summary: 'Sets the message of `monitor`.' }),
     command({
       name: 'silence',
@@ -116,7 +116,7 @@ export const messageFamily: Family = {
         );
       },
     }),
-    defaultSwitch('silence', 'silence'),
+    defaultSwitch('silence'),
     command({
       name: 'silencewait',
       usage: 'SECONDS',

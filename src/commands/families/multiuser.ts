@@ -9,8 +9,8 @@ import type { Window } from '../../session/window.ts';
 import { showDisplayList } from '../../ui/display-list.ts';
 import { command, type Family } from '../command.ts';
 import type { Interpreter } from '../interpreter.ts';
-import { accessListOf, aclCommands } from './sessions/acl.ts';
-import { suCommand } from './sessions/su.ts';
+import { accessListOf, aclCommands } from './multiuser/acl.ts';
+import { suCommand } from './multiuser/su.ts';
 
 /** The user whose rights a program has when it asks for a command with OSC 83. Unless it is added, it has none. */
 const WINDOW_USER = ':window:';
@@ -107,7 +107,7 @@ export const multiuserFamily: Family = {
       summary: 'Shows a message on every display.',
       needs: 'session',
       right: 'admin',
-      parse: (args) => [args.word('a message'), ...args.rest()].join(' '),
+      parse: (args) => args.oneOrMore('a message').join(' '),
       run({ session, user }, message) {
         for (const display of session.displays) display.messages.show(`${user.name}: ${message}`);
       },

@@ -3,7 +3,7 @@ import { UserError } from '../../os/errors.ts';
 import { askLine } from '../../ui/prompt.ts';
 import { command, type Family, userPath } from '../command.ts';
 import { sessionSwitch, sessionText } from '../switches.ts';
-import { parseKeys } from './keys.ts';
+import { parseKeyPair } from '../values.ts';
 
 const MAX_WINDOWS = 10_000;
 
@@ -137,7 +137,7 @@ export const newWindowFamily: Family = {
       parse(args) {
         const keys = args.optionalWord();
         if (!keys) return undefined;
-        const [kill = '', resurrect = ''] = parseKeys(keys, 2);
+        const [kill, resurrect] = parseKeyPair(keys);
         return { kill, resurrect, onlyOnError: args.optional(() => args.choice(['onerror'])) !== undefined };
       },
       run({ session }, zombie) {

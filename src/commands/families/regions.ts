@@ -14,8 +14,8 @@ import {
 } from '../../session/splitting.ts';
 import { askLine } from '../../ui/prompt.ts';
 import type { Arguments } from '../arguments.ts';
-import { acknowledge, command, type Family } from '../command.ts';
-import { layoutCommand } from './layouts.ts';
+import { acknowledge, command, type Family, resizeWindow } from '../command.ts';
+import { layoutCommand } from './regions/layouts.ts';
 
 const RESIZE_FLAGS = ['-h', '-v', '-b', '-l', '-p'] as const;
 const AMOUNT = /^(?:=|max|min|_|([+-]?)(\d{1,6})(%?))$/;
@@ -122,14 +122,7 @@ export const regionFamily: Family = {
       summary: 'Sizes the window to this region, even if it shows elsewhere too. A port keeps its size.',
       needs: 'window and display',
       right: 'write',
-      run(context) {
-        const { session, window, display } = context;
-        const refusal = window.fixedSize
-          ? `${window.title} has a fixed size`
-          : session.access.refuseWrite(context, window);
-        if (refusal) throw new UserError(refusal);
-        window.resize(display.focus.area);
-      },
+      run: (context) => resizeWindow(context, context.window, context.display.focus.area),
     }),
     command({
       name: 'focusminsize',

@@ -80,7 +80,7 @@ export const scriptingFamily: Family = {
       needs: 'session',
       right: 'view',
       parse(args) {
-        const lines = [args.word('a command'), ...args.rest()];
+        const lines = args.oneOrMore('a command');
         for (const line of lines) args.check.line(line);
         return lines;
       },
@@ -109,7 +109,7 @@ export const scriptingFamily: Family = {
       right: 'admin',
       parse: (args) => ({
         where: args.word('a window, user or display'),
-        action: args.optionalAction() ?? [args.word('a command')],
+        action: args.action(),
       }),
       run(context, { where, action }) {
         const callers = callersAt(context, where);

@@ -5,14 +5,12 @@ import { installLogins } from '../../session/features/logins.ts';
 import type { Session } from '../../session/session.ts';
 import { checkSessionName } from '../../session/session-name.ts';
 import { askKey, confirm } from '../../ui/prompt.ts';
-import { type Caller, command, type Family } from '../command.ts';
+import { command, type Family, isFromKey } from '../command.ts';
 import type { Interpreter } from '../interpreter.ts';
 import { expandWord } from '../language.ts';
 import { sessionSwitch } from '../switches.ts';
 import { hostCommands } from './sessions/host.ts';
 import { passwordCommands } from './sessions/passwords.ts';
-
-const isFromKey = ({ origin, depth }: Caller) => origin === 'key' && depth === 1;
 
 /** Variables are filled in when the message is printed, so that `\$:cr:` is that of the terminal which leaves. */
 function powerMessage(interpreter: Interpreter, display: Display): string {

@@ -108,7 +108,7 @@ export const statusFamily: Family = {
         program: args.optional(() => ({
           lifespan: args.seconds(),
           refresh: args.seconds(),
-          words: [args.word('a command'), ...args.rest()],
+          words: args.oneOrMore('a command'),
         })),
       }),
       run({ session }, { id, program }) {

@@ -4,15 +4,15 @@ import { describeTerminal } from '../../display/describe.ts';
 import { failedTo } from '../../os/errors.ts';
 import { writeBytes } from '../../os/files.ts';
 import { bytesOfText } from '../../os/text.ts';
-import { onViewChanged, showWhole } from '../../session/features/partial-refresh.ts';
-import { installPrinting, printing } from '../../session/features/printing.ts';
+import { installPartialRefresh, showWhole } from '../../session/features/partial-refresh.ts';
+import { installPrinting, printingOf } from '../../session/features/printing.ts';
 import { applyTweaks, terminalTweaks } from '../../session/terminal-tweaks.ts';
 import { windowTermcap } from '../../session/window-environment.ts';
 import { parseTermcap } from '../../terminfo/source.ts';
 import type { Tweak } from '../../terminfo/tweaks.ts';
 import { inColumns, showDocument } from '../../ui/pager.ts';
 import { command, type Family, userPath } from '../command.ts';
-import { onSizeRequested, sizeCommands } from './termcap-sizes.ts';
+import { onSizeRequested, sizeCommands } from './termcap/sizes.ts';
 
 const tweakCommand = (name: string, summary: string) =>
   command({
@@ -91,7 +91,7 @@ export const termcapFamily: Family = {
       right: 'admin',
       parse: (args) => args.optionalWord(),
       run({ session, say }, wanted) {
-        const state = printing(session);
+        const state = printingOf(session);
         state.command = wanted ?? state.command;
         say(state.command ? `using '${state.command}' as print command` : 'using termcap entries for printing');
       },
@@ -133,8 +133,8 @@ export const termcapFamily: Family = {
   ],
   install(session) {
     installPrinting(session);
+    installPartialRefresh(session);
     session.events.on('displayStarting', applyTweaks);
-    session.events.on('viewChanged', onViewChanged);
     session.events.on('sizeRequested', onSizeRequested);
     session.events.on('windowRemoved', (window) => {
       for (const { terminal } of session.displays) terminal.painter.memory?.drop(window);

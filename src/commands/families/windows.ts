@@ -9,8 +9,8 @@ import type { Window } from '../../session/window.ts';
 import { askLine, confirm } from '../../ui/prompt.ts';
 import { formatText } from '../../ui/status-string.ts';
 import type { Arguments } from '../arguments.ts';
-import { type Caller, type Context, command, type Family } from '../command.ts';
-import { readScrollback } from './characters.ts';
+import { type Caller, type Context, command, type Family, isFromKey } from '../command.ts';
+import { parseScrollback } from '../values.ts';
 
 const SLOW_OPENING_MS = 300;
 const SLOW_MESSAGE_SECONDS = 60;
@@ -42,7 +42,7 @@ function parseWindowRequest(args: Arguments) {
     if (WINDOW_OPTIONS[option]) Object.assign(settings, WINDOW_OPTIONS[option]);
     else if (option.startsWith('-t')) title = value();
     else if (option.startsWith('-T')) settings.term = value();
-    else if (option === '-h') settings.scrollback = readScrollback(args);
+    else if (option === '-h') settings.scrollback = parseScrollback(args);
     else if (/^-h\d{1,6}$/.test(option)) settings.scrollback = Number(value());
     else throw new UserError(`invalid option ${option}`);
   }
@@ -209,7 +209,8 @@ export const windowFamily: Family = {
         'Ends the subprocess of `exec` if there is one, and otherwise closes the window. From a key, asks first.',
       needs: 'window',
       right: 'admin',
-      run({ session, window, display, origin, depth, say }) {
+      run(context) {
+        const { session, window, display, say } = context;
         const kill = async () => {
           if (window.endSubprocess) return window.endSubprocess();
           if (window.permanent) throw new UserError(`${window.title} is a port; remove it from the config and reload`);
@@ -217,7 +218,7 @@ export const windowFamily: Family = {
           if (!session.isEnding) say(`Window ${window.number} (${window.title}) killed.`);
           await window.disconnect();
         };
-        if (!display || origin !== 'key' || depth > 1) return kill();
+        if (!display || !isFromKey(context)) return kill();
         confirm(display, `Really kill ${nameVictim(window, display)}`, kill);
       },
     }),

@@ -4,13 +4,18 @@
 import type { Frame, Rect } from '../../display/frame.ts';
 import { attachment } from '../attachment.ts';
 import type { Display } from '../display.ts';
+import type { Session } from '../session.ts';
 import type { Window } from '../window.ts';
 
-const lastShown = attachment((_: Display) => ({ window: undefined as Window | undefined }));
+const lastShownOf = attachment((_: Display) => ({ window: undefined as Window | undefined }));
 
-export function onViewChanged(display: Display): void {
+export function installPartialRefresh(session: Session): void {
+  session.events.on('viewChanged', onViewChanged);
+}
+
+function onViewChanged(display: Display): void {
   const { window, terminal, session } = display;
-  const last = lastShown(display);
+  const last = lastShownOf(display);
   if (window === last.window) return;
   last.window = window;
   const isPartial = window && (session.settings.allPartial || window.settings.partial);

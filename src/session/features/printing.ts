@@ -12,7 +12,7 @@ import type { Window } from '../window.ts';
 const HOLD_BACKLOG = 16 * 1024;
 const MAX_BACKLOG = 4 * 1024 * 1024;
 
-export const printing = attachment((_: Session) => ({ command: '', jobs: new Map<Window, PrintJob>() }));
+export const printingOf = attachment((_: Session) => ({ command: '', jobs: new Map<Window, PrintJob>() }));
 
 interface Printer {
   readonly backlog: number;
@@ -28,7 +28,7 @@ class PrintJob {
   private whyLost = '';
 
   constructor(private readonly window: Window) {
-    const { command } = printing(window.session);
+    const { command } = printingOf(window.session);
     const display = displaysShowing(window).find(({ terminal }) => terminal.hasPrinter);
     const onRoom = () => this.holdIfBehind();
     this.printer = command ? commandPrinter(window, command, onRoom) : display && terminalPrinter(display, onRoom);
@@ -56,7 +56,7 @@ class PrintJob {
 
   private holdIfBehind(): void {
     const { printer, window } = this;
-    const isCurrent = printing(window.session).jobs.get(window) === this;
+    const isCurrent = printingOf(window.session).jobs.get(window) === this;
     window.setHeld(this, isCurrent && printer !== undefined && !printer.failure && printer.backlog >= HOLD_BACKLOG);
   }
 }
@@ -106,7 +106,7 @@ function terminalPrinter(display: Display, onRoom: () => void): Printer {
 }
 
 export function installPrinting(session: Session): void {
-  const { jobs } = printing(session);
+  const { jobs } = printingOf(session);
   const end = (window: Window) => {
     const job = jobs.get(window);
     jobs.delete(window);

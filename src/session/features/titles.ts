@@ -9,10 +9,9 @@ const patternOf = attachment((_: Window) => ({ search: '', name: '' }));
 
 export function setTitle(window: Window, title: string): void {
   const bar = title.indexOf('|');
-  const pattern = Object.assign(patternOf(window), {
-    search: title.slice(0, Math.max(0, bar)),
-    name: title.slice(bar + 1),
-  });
+  const pattern = patternOf(window);
+  pattern.search = title.slice(0, Math.max(0, bar));
+  pattern.name = title.slice(bar + 1);
   window.title = pattern.name;
 }
 

@@ -31,7 +31,7 @@ export const hostCommands: Command[] = [
       say(`This window is ${login ? 'now' : 'no longer'} logged in.`);
     },
   }),
-  defaultSwitch('login', 'login'),
+  defaultSwitch('login'),
   command({
     name: 'defmode',
     usage: 'MODE',

@@ -1,11 +1,10 @@
 import { UserError } from '../../../os/errors.ts';
 import { hashPassword, isPasswordHash } from '../../../os/passwords.ts';
-import type { Display } from '../../../session/display.ts';
 import { clipboardOf, PASTE_BUFFER } from '../../../session/features/clipboard.ts';
 import { authOf, passwordOf, proofsOf } from '../../../session/rights/passwords.ts';
 import { lockDisplay } from '../../../ui/lock-screen.ts';
 import { askLine } from '../../../ui/prompt.ts';
-import { type Command, type Context, command } from '../../command.ts';
+import { type Command, type Context, command, NoDisplayError, requireOwnDisplay } from '../../command.ts';
 
 /** `none` is no password, which is undefined. */
 export function parseHash(word: string): string | undefined {
@@ -14,15 +13,10 @@ export function parseHash(word: string): string | undefined {
   throw new UserError("expected 'none' or a crypted password, in single quotes; `password` alone makes one");
 }
 
-/** What is typed at a display counts as its user's word, so nobody else may ask there. */
-export function ownDisplay({ display, user }: Context, name: string): Display {
-  if (display?.user !== user) throw new UserError(`${name}: needs a display of your own to ask on`);
-  return display;
-}
-
 function askForNewPassword(context: Context): void {
   const { session, user } = context;
-  const display = ownDisplay(context, 'password');
+  if (!context.display) throw new NoDisplayError('password');
+  const display = requireOwnDisplay(context, context.display);
   const set = async (password: string) => {
     const hash = await hashPassword(password);
     passwordOf(user).hash = hash;

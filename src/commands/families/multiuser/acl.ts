@@ -8,7 +8,7 @@ import { passwordOf } from '../../../session/rights/passwords.ts';
 import type { Session } from '../../../session/session.ts';
 import type { Arguments } from '../../arguments.ts';
 import { type Command, type Context, command } from '../../command.ts';
-import { parseHash } from './passwords.ts';
+import { parseHash } from '../sessions/passwords.ts';
 
 const NO_RIGHTS = { windowBits: 0, commandBits: 0 };
 
@@ -152,7 +152,7 @@ export const aclCommands: Command[] = [
       'Changes the rights that others get on the windows that you make from now on. "?" sets what new users start with on windows, and "??" on commands.',
     needs: 'session',
     right: 'admin',
-    parse: (args) => [args.word('users and bits'), ...args.rest()].map(parseMask),
+    parse: (args) => args.oneOrMore('users and bits').map(parseMask),
     run({ session, user: maker }, masks) {
       const list = accessListOf(session);
       const { newcomer } = list;

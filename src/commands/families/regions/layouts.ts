@@ -1,10 +1,10 @@
-import { UserError } from '../../os/errors.ts';
-import { writeBytes } from '../../os/files.ts';
-import type { Display } from '../../session/display.ts';
-import { type Layout, layoutsOf, splitCommands } from '../../session/features/layouts.ts';
-import type { Outcome } from '../../session/outcome.ts';
-import { askLine } from '../../ui/prompt.ts';
-import { type Context, command, NoDisplayError, userPath } from '../command.ts';
+import { UserError } from '../../../os/errors.ts';
+import { writeBytes } from '../../../os/files.ts';
+import type { Display } from '../../../session/display.ts';
+import { type Layout, layoutsOf, splitCommands } from '../../../session/features/layouts.ts';
+import type { Outcome } from '../../../session/outcome.ts';
+import { askLine } from '../../../ui/prompt.ts';
+import { type Context, command, NoDisplayError, userPath } from '../../command.ts';
 
 function displayOf({ display }: Context): Display {
   if (!display) throw new NoDisplayError('layout');

@@ -1,13 +1,13 @@
 // `width` and `height`, and a program's own requests for another size.
 
-import { MAX_COLS, MAX_ROWS } from '../../emulator/emulator.ts';
-import { UserError } from '../../os/errors.ts';
-import type { Size } from '../../os/termios.ts';
-import { displaysShowing } from '../../session/device-requests.ts';
-import type { Display } from '../../session/display.ts';
-import type { Window } from '../../session/window.ts';
-import type { Arguments } from '../arguments.ts';
-import { type Command, type Context, command } from '../command.ts';
+import { MAX_COLS, MAX_ROWS } from '../../../emulator/emulator.ts';
+import { UserError } from '../../../os/errors.ts';
+import type { Size } from '../../../os/termios.ts';
+import { displaysShowing } from '../../../session/device-requests.ts';
+import type { Display } from '../../../session/display.ts';
+import type { Window } from '../../../session/window.ts';
+import type { Arguments } from '../../arguments.ts';
+import { type Command, command, resizeWindow } from '../../command.ts';
 
 interface Dimension {
   name: string;
@@ -25,14 +25,6 @@ function resizeTerminal(display: Display, size: Size): boolean {
   const isDone = display.terminal.requestSize(size);
   if (isDone) display.resize(size);
   return isDone;
-}
-
-function resizeWindow(context: Context, window: Window, size: Size): void {
-  const refusal = window.fixedSize
-    ? `${window.title} has a fixed size`
-    : context.session.access.refuseWrite(context, window);
-  if (refusal) throw new UserError(refusal);
-  window.resize(size);
 }
 
 function sizeCommand(main: Dimension, other: Dimension): Command {

@@ -3,9 +3,8 @@ import type { User } from '../../../session/access.ts';
 import type { Display } from '../../../session/display.ts';
 import { proofsOf } from '../../../session/rights/passwords.ts';
 import { askLine } from '../../../ui/prompt.ts';
-import { command } from '../../command.ts';
+import { command, requireOwnDisplay } from '../../command.ts';
 import { accessListOf } from './acl.ts';
-import { ownDisplay } from './passwords.ts';
 
 /** Undefined if the question is withdrawn. */
 function ask(display: Display, label: string, secret: boolean): Promise<string | undefined> {
@@ -45,5 +44,5 @@ export const suCommand = command({
     name: args.optionalWord(),
     passwords: [args.optionalWord(), args.optionalWord()].filter((word) => word !== undefined),
   }),
-  run: (context, { name, passwords }) => substitute(ownDisplay(context, 'su'), name, passwords),
+  run: (context, { name, passwords }) => substitute(requireOwnDisplay(context, context.display), name, passwords),
 });
