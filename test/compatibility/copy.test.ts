@@ -25,12 +25,18 @@ describeWith(['screen'], 'copy mode, as in GNU Screen', () => {
     await twins.after('\x01[?line 9 \r', /^line 9 of/, withCursor);
   });
 
-  test('every motion puts the cursor and the view in the same place', async () => {
-    const twins = await showingText();
+  test.each([
+    [
+      'every motion',
+      '',
+      '6k 0 ^ w w 3w e 2e b 2b $ h 3h l \b + - 2- H M L 9| \x10 \x0e 6k 0 fo ; , tc Fi Tn 2fl G \x19 3\x19 \x05 \x15 \x04 2\x15 \x02 \x06 k \x1bOA \x1bOC',
+    ],
+    ['a jump in a full scrollback', 'defscrollback 18', '5G 16G 1G 17G 12G 30G 99G 50% 0% 30% 100% g G'],
+    // Near the top, Screen also shows unused lines, as blank ones.
+    ['a line number, which counts unused scrollback,', '', '90G 97G 89G 110G'],
+  ])('%s puts the cursor and the view in the same place', async (_, rc, motions) => {
+    const twins = await showingText(rc);
     await twins.after('\x01[', 'Copy mode');
-    // Screen counts scrollback that is still unused as blank lines, so `g` and `%` are judged by what they copy.
-    const motions =
-      '6k 0 ^ w w 3w e 2e b 2b $ h 3h l \b + - 2- H M L 9| \x10 \x0e 6k 0 fo ; , tc Fi Tn 2fl G \x19 3\x19 \x05 \x15 \x04 2\x15 \x02 \x06 k \x1bOA \x1bOC';
     for (const [turn, motion] of motions.split(' ').entries()) {
       // The message shows that the keys are done, and hides the cursor's place, so Ctrl-G reports it.
       twins.type(`${motion}a`);
@@ -56,6 +62,7 @@ describeWith(['screen'], 'copy mode, as in GNU Screen', () => {
     ['joined with commas', '9k0 2j$JJJ '],
     ['with the marks exchanged', '9k0w 2wxb '],
     ['everything', 'g G$ '],
+    ['the first line, for a number in the unused scrollback', '5GY'],
     ['the lines at 0% and 100%', '0% 100%$ '],
     ['after a search back', '?needle\rW'],
     ['after a repeated search', '?line 2\rnnNY'],
@@ -72,6 +79,17 @@ describeWith(['screen'], 'copy mode, as in GNU Screen', () => {
     await twins.agree('Copied');
     twins.type('\x01]\x04');
     await twins.agreeOnFile('pasted', /\x04$/);
+  });
+
+  // Both are documented to move as in vi.
+  test.each([
+    ['B', '$B', ['Column 45', 'Column 46']],
+    ['E', '^E', ['Column 12', 'Column 11']],
+  ])("%s stops on a word, where Screen's stops on the blank beside one", async (_, keys, columns) => {
+    const twins = await showingText();
+    await twins.after('\x01[', 'Copy mode');
+    twins.type(`6k${keys}\x07`);
+    for (const [index, terminal] of twins.terminals.entries()) await terminal.shows(`${columns[index]} Line 10`);
   });
 
   test('the selection is highlighted', async () => {

@@ -26,6 +26,10 @@ describeWith(['screen'], 'regions and layouts, as in GNU Screen', () => {
     ['split', 'split -v', 'split', 'focus', 'remove', 'remove', 'split', 'only'],
     ['split', 'resize +3', 'resize -5', 'resize 10', 'resize 25%', 'resize +25%', 'resize max', 'resize ='],
     ['split', 'split', 'focus', 'resize +4', 'resize -6', 'resize max', 'resize ='],
+    ['split', 'resize min', 'resize +2', 'focus', 'resize min'],
+    ['split', 'split', 'focus', 'resize min', 'resize +3'],
+    ['split', 'split', 'split', 'resize min', 'resize =', 'focus bottom', 'resize min'],
+    ['split', 'split', 'split -v', 'resize -v min'],
     ['split -v', 'resize +7', 'resize 20', 'resize max'],
     ['split', 'split -v', 'resize -v +2', 'resize -h -9', 'resize -b +2', 'resize -p -1', 'resize -b ='],
     ['split', 'focusminsize 0 17', 'focus', 'focus'],
@@ -40,6 +44,12 @@ describeWith(['screen'], 'regions and layouts, as in GNU Screen', () => {
     const twins = new Twins(`${RC}\nscreen -t c cat\ncaption string '%w|%Lw'`);
     for (const line of ['split', 'focus', 'select 0', 'focus', 'other'])
       await twins.afterCommands([line], (terminal) => ({ line, glass: terminal.lines.slice(0, -1) }));
+  });
+
+  test('the narrowest region has one column', async () => {
+    const twins = new Twins(RC, { rows: 25, cols: 61 });
+    // Screen gives its prompt and its messages only the focused region's width.
+    await twins.afterScript(['split -v', 'split -v', 'focus', 'resize min', 'focus'], aboveMessage);
   });
 
   test('a window takes the size of its region', async () => {

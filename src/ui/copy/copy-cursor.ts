@@ -32,12 +32,6 @@ export class CopyCursor {
     this.top = clamp(clamp(this.top, this.at.y - this.height + 1, this.at.y), 0, this.lastTop);
   }
 
-  /** A place out of view is brought to the middle. */
-  jumpTo(point: Point): void {
-    if (point.y < this.top || point.y >= this.top + this.height) this.top = point.y - (this.height >> 1);
-    this.moveTo(point);
-  }
-
   toLineStart(y = this.at.y): void {
     const line = clamp(y, 0, this.page.length - 1);
     this.moveTo({ x: this.page.firstNonBlank(line, this.left), y: line });
@@ -84,11 +78,22 @@ export class CopyCursor {
   }
 
   toPercent(percent: number): void {
-    this.jumpTo({ x: this.left, y: Math.floor((this.page.length * Math.min(percent, 100)) / 100) });
+    this.jumpTo(Math.floor((this.page.length * percent) / 100));
+  }
+
+  toLineNumber(number: number): void {
+    this.jumpTo(number - 1 - this.page.unusedLength);
   }
 
   get screenful(): number {
     return this.height;
+  }
+
+  /** Brings the line to the middle of the view. */
+  private jumpTo(y: number): void {
+    const line = clamp(y, 0, this.page.length - 1);
+    this.top = line - ((this.height - 1) >> 1);
+    this.moveTo({ x: this.left, y: line });
   }
 
   private get lastTop(): number {
@@ -112,7 +117,7 @@ const MOTIONS: [keys: string, move: (cursor: CopyCursor, times: number, count: n
   ['M', (cursor) => cursor.toRowInView(0.5)],
   ['L', (cursor) => cursor.toRowInView(1)],
   ['g', (cursor) => cursor.toPercent(0)],
-  ['G', (cursor, _, count) => (count > 0 ? cursor.jumpTo({ x: cursor.left, y: count - 1 }) : cursor.toPercent(100))],
+  ['G', (cursor, _, count) => (count > 0 ? cursor.toLineNumber(count) : cursor.toPercent(100))],
   ['%', (cursor, _, count) => cursor.toPercent(count)],
   ['w', (cursor, times) => cursor.byWords(times, 1, 'start')],
   ['e', (cursor, times) => cursor.byWords(times, 1, 'end')],

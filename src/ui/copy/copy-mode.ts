@@ -60,7 +60,7 @@ class CopyMode implements Overlay, Searchable {
 
   constructor(
     private readonly region: Region,
-    private readonly window: Window,
+    window: Window,
     private readonly writeBuffer: () => void,
   ) {
     const { grid, x, y } = window.emulator.screen;
@@ -77,10 +77,15 @@ class CopyMode implements Overlay, Searchable {
     return this.cursor.at;
   }
 
-  /** "Column 3 Line 2(+100)", counted from the top of the view, with the scrollback above that. */
-  get place(): string {
+  /** "Column 3 Line 2", counted from the top of the view. */
+  get placeInView(): string {
     const { at, top } = this.cursor;
-    return `Column ${at.x + 1} Line ${at.y - top + 1}(+${this.window.settings.scrollback - (this.page.historyLength - top)})`;
+    return `Column ${at.x + 1} Line ${at.y - top + 1}`;
+  }
+
+  /** "Column 3 Line 2(+100)", with the number of lines above the view. */
+  get place(): string {
+    return `${this.placeInView}(+${this.page.unusedLength + this.cursor.top})`;
   }
 
   render(rows: readonly Row[]): Point {
@@ -242,7 +247,7 @@ class CopyMode implements Overlay, Searchable {
     const { selection, display } = this;
     if (!selection) {
       this.anchor = this.position;
-      return this.say(`First mark set - ${this.place.replace(/\(.*/, '')}`);
+      return this.say(`First mark set - ${this.placeInView}`);
     }
     const clipboard = clipboardOf(display.session);
     const separator = JOINS[this.join]!.separator ?? (display.session.settings.crlf ? '\r\n' : '\r');

@@ -9,6 +9,8 @@ export class Page {
   readonly width: number;
   /** The lines above the screen. */
   readonly historyLength: number;
+  /** The scrollback that is still empty. It cannot be visited, but counts in the numbers of the lines. */
+  readonly unusedLength: number;
   private readonly lines: History;
   private readonly row: Row;
   private rowIndex = -1;
@@ -16,6 +18,7 @@ export class Page {
   constructor(grid: Grid) {
     this.width = grid.width;
     this.historyLength = grid.history.length;
+    this.unusedLength = grid.history.limit - grid.history.length;
     this.row = new Row(grid.width);
     this.lines = grid.history.clone();
     this.lines.limit = grid.lineCount;
