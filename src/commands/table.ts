@@ -47,8 +47,8 @@ export class CommandTable {
   /** Also checks the commands inside the arguments of `bind`, `eval` and the like. */
   parse(action: Action, variables: Variables, depth = 0): Parsed {
     if (depth > MAX_NESTING) throw new UserError('commands are nested too deeply');
-    const [first = '', ...words] = modernize(action);
-    const [, prefix = '', name = ''] = /^([@-]*)(.*)$/s.exec(first)!;
+    const [, prefix = '', first = ''] = /^([@-]*)(.*)$/s.exec(action[0] ?? '')!;
+    const [name = '', ...words] = modernize([first, ...action.slice(1)]);
     const command = this.require(name);
     const checkAction = (nested: Action) => void (nested.length > 0 && this.parse(nested, variables, depth + 1));
     const args = new Arguments(words, {

@@ -117,7 +117,7 @@ export class ListView<Item> implements Overlay {
 
   private search(step: 1 | -1, firstOffset = 1): void {
     const items = this.sync();
-    for (let offset = firstOffset; offset <= items.length; offset++) {
+    for (let offset = firstOffset; offset < firstOffset + items.length; offset++) {
       const index = (this.index + step * offset + items.length) % items.length;
       if (this.source.searchText!(items[index]!).toLowerCase().includes(this.pattern)) return this.moveTo(index);
     }

@@ -1,3 +1,4 @@
+import { closeSync, openSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { Sandbox } from '../support/sandbox.ts';
 import { startAppliance } from './support.ts';
@@ -40,6 +41,13 @@ describe('ttyplexctl', () => {
     ]);
     expect(screen.stdout).toBe(`12345${'\n'.repeat(24)}`);
     expect(names.stdout).toBe('sw1\ngone\n');
+  });
+
+  it('refuses to send an input without end', async () => {
+    const zeros = openSync('/dev/zero');
+    const sender = new Sandbox().spawn(['ttyplexctl', 'send', 'sw1'], { stdio: [zeros, 'pipe', 'pipe'] });
+    closeSync(zeros);
+    expect(await sender.finished).toMatchObject(failure(1, '2 MiB at most'));
   });
 
   it('sends text exactly as it was typed, whatever it looks like', async () => {

@@ -1,5 +1,8 @@
 import { existsSync } from 'node:fs';
-import { describe, expect, it } from 'vitest';
+import { constants } from 'node:os';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { Runner } from '../../src/appliance/triggers/runner.ts';
+import { systemError } from '../../src/os/errors.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { freePort, startAppliance } from './support.ts';
 
@@ -18,6 +21,20 @@ describe('a trigger', () => {
     device.write(' and more\r\npanic: two\r\n');
     await expect.poll(() => box.read('fired')).toBe(`${first}sw1|panic: two|two|panic: two\n`);
     expect(existsSync(box.path('planted'))).toBe(false);
+  });
+
+  it('reports a command that outlasts its time and cannot be killed', async () => {
+    vi.useFakeTimers({ toFake: ['setTimeout'] });
+    const kill = vi.spyOn(process, 'kill').mockImplementation(() => {
+      throw systemError(-constants.errno.EPERM);
+    });
+    onTestFinished(() => {
+      kill.mockRestore();
+      vi.useRealTimers();
+    });
+    const report = new Runner().run({ command: ['/bin/true'], cwd: '/', env: {} });
+    vi.runAllTimers();
+    expect(await report).toBe('still runs after 60 s, and cannot be killed: operation not permitted');
   });
 
   it('is rate-limited, across a reload too, and reports a command that fails', async () => {

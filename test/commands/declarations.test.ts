@@ -41,6 +41,9 @@ test.each([
   ['DefScrollback 10', 'defscrollback'],
   ['!!stty 19200', 'exec'],
   ['@-select 1', 'select'],
+  ['@aka x', 'title'],
+  ['-set wrap off', 'wrap'],
+  ['@!true', 'exec'],
 ])('%s is read as %s', (line, name) => {
   expect(table.parse(line.split(' '), noVariables).command.name).toBe(name);
 });

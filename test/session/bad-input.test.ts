@@ -89,3 +89,22 @@ test('a file without end is refused', async () => {
   for (const name of ['source', 'readbuf'])
     expect((await box.run('-X', name, '/dev/zero')).stderr).toContain('larger than 16 MiB');
 });
+
+test('a backtick or a print command that cannot start says why', async () => {
+  const box = new Sandbox();
+  const rc = 'backtick 1 1 1 rc/below\nhardstatus alwayslastline \'<%1`>\'\nprintcmd "a\\000b"';
+  const terminal = box.attach(['-c', box.write('rc', `msgminwait 0\n${rc}`)]);
+  await terminal.shows('$');
+  terminal.write(' ');
+  await terminal.shows('<rc/below: not a directory>');
+  terminal.write("printf '\\033[5ipaper\\033[4i'\r");
+  await terminal.shows(/5 bytes were not printed: printcmd .* did not start/);
+});
+
+test('a folder or a value that no program could be given is refused', async () => {
+  const box = new Sandbox();
+  symlinkSync('loop', box.path('loop'));
+  await box.start('cat');
+  expect((await box.run('-X', 'chdir', 'loop')).stderr).toMatch(/cannot change to \S+loop: too many symbolic links/);
+  expect((await box.run('-X', 'setenv', 'A', '\\000')).stderr).toContain('cannot hold a NUL');
+});

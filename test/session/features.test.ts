@@ -67,6 +67,21 @@ test('parent shows the group, and a group cannot be put inside itself', async ()
   expect((await box.run('-p', 'outer', '-X', 'group', 'inner')).stderr).toContain('cannot be inside itself');
 });
 
+test('an empty group can be searched', async () => {
+  const { box, terminal } = await attached('screen -t box //group');
+  await terminal.shows('Group: box');
+  terminal.write('/absent');
+  await terminal.shows('Search: absent');
+  terminal.write('\r');
+  await terminal.shows(/^(?!.*Search:)/s);
+  expect(await box.query('lastmsg')).toBe('');
+});
+
+test('in the message of an alert, a bare % is the number and %% is a percent sign', async () => {
+  const { terminal } = await attached("activity '% is 100%% busy'\nscreen -M yes\nscreen cat");
+  await terminal.shows('0 is 100% busy');
+});
+
 test('silence is reported for a window out of sight', async () => {
   const { terminal } = await attached('screen -t quiet cat\nsilence 1\nscreen cat');
   await terminal.shows('Window 0: silence for 1 seconds');

@@ -44,15 +44,22 @@ export class Runner {
       done(failure);
       this.advance();
     };
-    const timer = setTimeout(() => {
-      if (child.pid) process.kill(-child.pid, 'SIGKILL');
-      finish(`was killed after ${TIME_LIMIT_MS / 1000} s`);
-    }, TIME_LIMIT_MS).unref();
+    const timer = setTimeout(() => finish(killGroup(child.pid!)), TIME_LIMIT_MS).unref();
     this.running.add(child);
     child.on('error', (error) => finish(`cannot be run: ${describeError(error)}`));
     child.on('exit', (status, signal) =>
       finish(status === 0 ? undefined : `ended with ${signal ?? `status ${status}`}`),
     );
     child.unref();
+  }
+}
+
+/** Returns what to report. A command that has become another user's, through sudo, is out of reach. */
+function killGroup(pid: number): string {
+  try {
+    process.kill(-pid, 'SIGKILL');
+    return `was killed after ${TIME_LIMIT_MS / 1000} s`;
+  } catch (error) {
+    return `still runs after ${TIME_LIMIT_MS / 1000} s, and cannot be killed: ${describeError(error)}`;
   }
 }

@@ -1,6 +1,5 @@
 // ttyplexctl's command line. A subcommand that needs the addon or the command table loads it when it runs.
 
-import { readFileSync } from 'node:fs';
 import type { Argv } from 'yargs';
 import { compilePattern } from '../../appliance/patterns.ts';
 import { UserError } from '../../os/errors.ts';
@@ -27,6 +26,18 @@ type Choose = (work: () => Promise<number | void>) => void;
 function encodeInput(bytes: Buffer): string {
   if (bytes.length > MAX_SEND_BYTES) throw new UserError(`one send takes ${MAX_SEND_BYTES / 1024 / 1024} MiB at most`);
   return bytes.toString('base64');
+}
+
+/** Stops once there is too much, since the input may have no end. */
+async function readStandardInput(): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let length = 0;
+  for await (const chunk of process.stdin) {
+    chunks.push(chunk);
+    length += chunk.length;
+    if (length > MAX_SEND_BYTES) break;
+  }
+  return Buffer.concat(chunks);
 }
 
 function addReading(parser: Parser, choose: Choose): void {
@@ -87,8 +98,8 @@ function addScripting(parser: Parser, choose: Choose): void {
           .positional('text', { type: 'string', describe: 'What to send; no Return is added' })
           .option('force', FORCE),
       ({ name, port, force, text }) =>
-        choose(() => {
-          const base64 = encodeInput(text === undefined ? readFileSync(0) : bytesOfEscaped(text));
+        choose(async () => {
+          const base64 = encodeInput(text === undefined ? await readStandardInput() : bytesOfEscaped(text));
           return request(name, { type: 'send', port, force, base64 });
         }),
     )

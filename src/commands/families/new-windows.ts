@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { UserError } from '../../os/errors.ts';
+import { failedTo, UserError } from '../../os/errors.ts';
 import { askLine } from '../../ui/prompt.ts';
 import { command, type Family, userPath } from '../command.ts';
 import { sessionSwitch, sessionText } from '../switches.ts';
@@ -10,6 +10,19 @@ const MAX_WINDOWS = 10_000;
 function checkVariableName(name: string): string {
   if (!/^[^=\0]+$/.test(name)) throw new UserError(`'${name}' cannot name a variable`);
   return name;
+}
+
+function checkVariableValue(value: string): string {
+  if (value.includes('\0')) throw new UserError("a variable's value cannot hold a NUL");
+  return value;
+}
+
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch (error) {
+    return failedTo(`change to ${path}`)(error);
+  }
 }
 
 export const newWindowFamily: Family = {
@@ -33,8 +46,7 @@ export const newWindowFamily: Family = {
       parse: (args) => args.optionalWord() ?? '~',
       run(context, name) {
         const path = userPath(context, name);
-        if (!statSync(path, { throwIfNoEntry: false })?.isDirectory())
-          throw new UserError(`chdir: ${path} is not a directory`);
+        if (!isFolder(path)) throw new UserError(`chdir: ${path} is not a directory`);
         context.session.cwd = path;
       },
     }),
@@ -46,7 +58,7 @@ export const newWindowFamily: Family = {
       right: 'admin',
       parse: (args) => ({
         name: args.optional(() => checkVariableName(args.word('a name'))),
-        value: args.optionalWord(),
+        value: args.optional(() => checkVariableValue(args.word('a value'))),
       }),
       run({ session, display }, given) {
         const ask = (known: string | undefined, label: string, answer: (text: string) => void) => {
@@ -56,7 +68,7 @@ export const newWindowFamily: Family = {
         };
         ask(given.name, 'Setenv: Enter variable name: ', (name) =>
           ask(given.value, `Enter value for ${checkVariableName(name)}: `, (value) => {
-            session.env[name] = value;
+            session.env[name] = checkVariableValue(value);
           }),
         );
       },

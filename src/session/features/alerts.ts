@@ -72,9 +72,9 @@ function raise(window: Window, alert: Alert, template: string): void {
   if (window.viewers.size > 0 || window.alerts.has(alert)) return;
   window.alerts.add(alert);
   session.invalidate();
+  const text = template.replace(/\^G|~/g, '\x07').replace(/%%|%(?=$|\s)/g, (found) => (found === '%' ? '%n' : found));
   for (const display of session.displays) {
     if (!session.access.maySee(display.user, window)) continue;
-    const text = template.replace(/\^G|~/g, '\x07').replace(/%(?=$|\s)/g, '%n');
     if (text.includes('\x07')) display.terminal.bell(false);
     display.messages.show(session.services.format(text.replaceAll('\x07', ''), { session, window, display }));
   }

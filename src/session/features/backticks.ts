@@ -46,17 +46,21 @@ export class Backtick {
   }
 
   private run(): void {
-    const { session } = this;
+    const { cwd, env, id } = this.session;
     const [file = '', ...args] = this.command;
-    const child = spawn(file, args, {
-      cwd: session.cwd,
-      env: { ...session.env, STY: session.id },
-      stdio: ['ignore', 'pipe', 'ignore'],
-    });
+    this.ranAt = performance.now();
+    try {
+      this.follow(spawn(file, args, { cwd, env: { ...env, STY: id }, stdio: ['ignore', 'pipe', 'ignore'] }));
+    } catch (error) {
+      // Some failures to start are thrown, and the others come as an event.
+      this.show(this.describeFailure(error));
+    }
+  }
+
+  private follow(child: ChildProcess): void {
     let finished = '';
     let unfinished = '';
     this.child = child;
-    this.ranAt = performance.now();
     child.stdout?.setEncoding('utf8').on('data', (text: string) => {
       const lines = (unfinished + text).split('\n');
       unfinished = lines.pop()!.slice(0, MAX_LINE_LENGTH);
@@ -64,12 +68,16 @@ export class Backtick {
       if (this.isContinuous) this.show(finished);
     });
     child.on('error', (error) => {
-      finished = `${file}: ${describeError(error)}`;
+      finished = this.describeFailure(error);
     });
     child.on('close', () => {
       this.child = undefined;
       this.show(unfinished || finished);
     });
+  }
+
+  private describeFailure(error: unknown): string {
+    return `${this.command[0]}: ${describeError(error)}`;
   }
 
   private show(line: string): void {

@@ -1,7 +1,7 @@
 // What a window prints goes to the input of `printcmd`, or else to the printer port of a terminal that shows it.
 // A program waits for a slow printer. A line that cannot wait loses what passes the limit, and the user is told.
 
-import { spawn } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { describeError } from '../../os/errors.ts';
 import { attachment } from '../attachment.ts';
 import { displaysShowing } from '../device-requests.ts';
@@ -63,16 +63,19 @@ class PrintJob {
 
 function commandPrinter(window: Window, command: string, onRoom: () => void): Printer {
   const { session } = window;
-  const child = spawn('/bin/sh', ['-c', command], {
-    cwd: session.cwd,
-    env: session.env,
-    stdio: ['pipe', 'ignore', 'ignore'],
-  });
+  const { cwd, env } = session;
+  let child: ChildProcess;
+  try {
+    child = spawn('/bin/sh', ['-c', command], { cwd, env, stdio: ['pipe', 'ignore', 'ignore'] });
+  } catch (error) {
+    const failure = `printcmd '${command}' did not start: ${describeError(error)}`;
+    return { backlog: 0, failure, write() {}, close() {} };
+  }
   const report = (what: string) => session.announce(window, `printcmd '${command}' ${what}`);
   child.on('error', (error) => report(`did not start: ${describeError(error)}`));
   child.on('exit', (status, signal) => status === 0 || report(`failed with ${signal ?? `status ${status}`}`));
   // Without descriptors to spare, a child has no streams.
-  const input = child.stdin as typeof child.stdin | undefined;
+  const input = child.stdin;
   input?.on('drain', onRoom).on('error', onRoom).on('close', onRoom);
   return {
     get backlog() {

@@ -7,7 +7,7 @@ import { displaysShowing } from '../../../session/device-requests.ts';
 import type { Display } from '../../../session/display.ts';
 import type { Window } from '../../../session/window.ts';
 import type { Arguments } from '../../arguments.ts';
-import { type Command, command, resizeWindow } from '../../command.ts';
+import { type Command, command, NoDisplayError, resizeWindow } from '../../command.ts';
 
 interface Dimension {
   name: string;
@@ -53,7 +53,7 @@ function sizeCommand(main: Dimension, other: Dimension): Command {
         if (!window) throw new UserError(`${main.name}: window required`);
         return resizeWindow(context, window, from(window.size));
       }
-      if (!display) throw new UserError(`${main.name}: display required`);
+      if (!display) throw new NoDisplayError(main.name);
       const size = from(display.terminal.size);
       if (only === 'display') display.resize(size);
       else if (!resizeTerminal(display, size))
