@@ -8,8 +8,8 @@ import type { Port } from './port.ts';
 
 const FOOTER = 'Return attaches, s spies, / searches, q leaves';
 
-export function showMenu({ ports, session, attendance }: Appliance, display: Display): void {
-  const visible = () => ports.all.filter(({ window }) => session.access.maySee(display.user, window));
+export function showMenu({ ports, attendance }: Appliance, display: Display): void {
+  const visible = () => ports.visibleTo(display.user);
   const nameWidth = Math.max(8, ...visible().map(({ name }) => name.length));
   const columns = (name: string, state: string, writer: string) =>
     ` ${name.padEnd(nameWidth)}  ${state.padEnd(5)}  ${writer}`;

@@ -3,6 +3,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import { describeError } from '../os/errors.ts';
+import type { User } from '../session/access.ts';
 import type { Session } from '../session/session.ts';
 import type { WindowSettings } from '../session/settings.ts';
 import type { Window } from '../session/window.ts';
@@ -38,6 +39,10 @@ export class Ports {
   /** In the order of their windows. */
   get all(): Port[] {
     return [...this.byName.values()].sort((a, b) => a.window.number - b.window.number);
+  }
+
+  visibleTo(user: User): Port[] {
+    return this.all.filter(({ window }) => this.session.access.maySee(user, window));
   }
 
   get(name: string): Port | undefined {
@@ -86,6 +91,11 @@ export class Ports {
     window.title = spec.name;
     window.resize(spec.size);
     return true;
+  }
+
+  /** Makes the next `resetSettings` start over, for a port whose commands did not all succeed. */
+  forgetSettings(port: Port): void {
+    this.recipes.delete(port);
   }
 
   /** Gives a port its sequences and logs. A new log folder takes over between two bytes. */

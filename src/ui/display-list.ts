@@ -32,8 +32,13 @@ class DisplayList implements ListSource<Display> {
 
   constructor(private readonly viewer: Display) {}
 
+  /** A console user learns only of their own displays, and of those at a port that they may see. */
   items(): Display[] {
-    return [...this.viewer.session.displays];
+    const { session, user } = this.viewer;
+    const isKnown = (other: Display) =>
+      other.user === user || other.regions.some(({ window }) => window && session.access.maySee(user, window));
+    const displays = [...session.displays];
+    return session.mayAdminister(user, 'displays') ? displays : displays.filter(isKnown);
   }
 
   drawHeading(rows: readonly Row[]): number {

@@ -77,10 +77,13 @@ describe('a password', () => {
 
     const second = appliance.console('sw1', '--force');
     await second.shows(/password/i);
+    second.resize(100, 30);
     second.write('sesame\r');
     await first.shows('takeover');
     second.write('in');
     await device.receives('in');
+    second.colon('echo $COLUMNS by $LINES');
+    await second.shows('100 by 30');
   });
 });
 
@@ -183,6 +186,19 @@ describeWith(['root'], 'rights', () => {
 
     expect(terminal.received + devices.mine.received).not.toMatch(/secret|classified|shared|rootshell/);
     expect(existsSync(planted)).toBe(false);
+  });
+
+  it('let `displays` name only those who are at a port that the user may see', async () => {
+    const { appliance, user } = await start('allow games read mine shared');
+    const [hidden, neighbour] = ['secret', 'shared'].map((name) => appliance.console(name));
+    for (const name of ['secret', 'shared']) await appliance.reaches(name, { writer: 'root' });
+    const terminal = user.terminal(['ttyplexctl', 'console', 'mine']);
+    await terminal.shows('mine (read-only)');
+    terminal.colon('displays');
+    await terminal.shows('Return to end');
+    expect(terminal.text.match(/\w+@\S+/g)).toEqual([`root@${neighbour.path}`, `games@${terminal.path}`]);
+    hidden.colon('displays');
+    await hidden.shows(`games@${terminal.path}`);
   });
 
   it('hold for a terminal on a cable', async () => {

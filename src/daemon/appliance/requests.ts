@@ -54,13 +54,19 @@ function unlessProtected(handler: RequestHandler): RequestHandler {
 async function attachConsole(appliance: Appliance, client: Client, request: ConsoleRequest): Promise<'open'> {
   const { session, attendance } = appliance;
   const { user, connection } = client;
+  let { terminal } = request;
+  // While it asks for a password, the terminal may change size and the user may lose their rights.
+  connection.onMessage = (event) => {
+    if (event.type === 'resize') terminal = { ...terminal, size: event.size };
+  };
   if (isProtected(session, user)) await passGate(connection, await challengesToAttach(session, user));
+  if (session.isEnding || !session.access.admits(user)) throw new UserError(`session ${session.id} is not open to you`);
   const port = request.port === undefined ? undefined : findPort(appliance, client, request.port);
   const wanted = request.force === true ? port : undefined;
   const refusal = wanted && attendance.refuseByRights(user, wanted);
   if (refusal) throw new UserError(refusal);
 
-  const display = addClientDisplay(session, user, connection, request.terminal);
+  const display = addClientDisplay(session, user, connection, terminal);
   attendance.setSpying(display, request.spy === true);
   wanted?.seat.unseat(`${user.name} on ${display.link.name}`);
   display.show(port?.window);
@@ -83,7 +89,7 @@ export function applianceRequests(
   appliance: Appliance,
   reload: () => Promise<LoadReport>,
 ): Record<string, RequestHandler> {
-  const { ports, session, attendance, rights } = appliance;
+  const { ports, attendance, rights } = appliance;
 
   function portToWrite(client: Client, request: PortRequest): Port {
     const port = findPort(appliance, client, request.port);
@@ -102,8 +108,7 @@ export function applianceRequests(
 
   const scripts: Record<string, RequestHandler> = {
     async ports(client) {
-      const visible = ports.all.filter(({ window }) => session.access.maySee(client.user, window));
-      return answer(client, JSON.stringify(await statusOf(visible)));
+      return answer(client, JSON.stringify(await statusOf(ports.visibleTo(client.user))));
     },
 
     async send(client, request: SendRequest) {
