@@ -6,13 +6,15 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import type { Interpreter } from '../commands/interpreter.ts';
+import type { Target } from '../lines/target.ts';
 import { serviceManager } from '../os/systemd.ts';
 import { cablesOf } from '../session/features/terminals/cables.ts';
 import type { Session } from '../session/session.ts';
 import type { Window } from '../session/window.ts';
 import { Attendance } from './attendance.ts';
+import { Baseline, lingeringLines, passOnEscape } from './baseline.ts';
 import { readConfig } from './config/load.ts';
-import { Config, describePlace, type PortSpec, type Statement, type WindowSpec } from './config/model.ts';
+import { type Config, describePlace, type PortSpec, type Statement, type WindowSpec } from './config/model.ts';
 import { checkAddressesFree, checkLogFolder } from './config/preflight.ts';
 import { startListener } from './listeners/index.ts';
 import { serveMetrics } from './metrics.ts';
@@ -25,7 +27,6 @@ import { Triggers } from './triggers/triggers.ts';
 
 /** How long a load waits for ports to open or close. A slower one goes on by itself. */
 const SETTLE_MS = 1000;
-const DEFAULT_SCROLLBACK = 500;
 
 export interface LoadReport {
   /** False if the file was refused, and nothing changed. */
@@ -43,7 +44,11 @@ export class Appliance {
   readonly attendance: Attendance;
   private readonly triggers: Triggers;
   private readonly servers = new Servers();
-  private readonly pristine: Pick<Session, 'settings' | 'windowDefaults' | 'displayDefaults'>;
+  private readonly baseline: Baseline;
+  /** The config's `screen` lines that have opened their window. */
+  private openedWindows = new Set<string>();
+  /** The target that the config last gave each port. None for one whose change failed, which is then tried again. */
+  private readonly targets = new WeakMap<Port, Target>();
   private config: Config | undefined;
   private loading: Promise<unknown> = Promise.resolve();
 
@@ -58,11 +63,7 @@ export class Appliance {
     this.rights = new Rights(session.owner);
     this.attendance = new Attendance(session, this.rights, (window) => this.ports.of(window));
     this.triggers = new Triggers(session);
-    this.pristine = {
-      settings: { ...session.settings },
-      windowDefaults: { ...session.windowDefaults, scrollback: DEFAULT_SCROLLBACK },
-      displayDefaults: { ...session.displayDefaults },
-    };
+    this.baseline = new Baseline(session);
     session.access = this.attendance;
     session.keepers.add(this);
     session.events.on('lineOpened', (window, line) => {
@@ -83,7 +84,7 @@ export class Appliance {
   }
 
   private async readAndApply(): Promise<LoadReport> {
-    const { config, errors, warnings } = await readConfig(this.configPath, this.interpreter.table, this.session.env);
+    const { config, errors, warnings } = await readConfig(this.configPath, this.interpreter.table, this.baseline.env);
     if (errors.length === 0) errors.push(...(await checkLogFolder(config)));
     // At a restart, systemd's store holds our addresses for us.
     if (errors.length === 0 && (this.config || !serviceManager.isPresent))
@@ -105,7 +106,8 @@ export class Appliance {
     }
     const removals = removed.map((port) => ports.remove(port, 'taken out of the config'));
 
-    await this.runBody(config, before ?? new Config(), report);
+    if (before) report.warnings.push(...lingeringLines(before, config));
+    await this.runBody(config, report);
     if (session.isEnding) return;
     this.config = config;
     for (const port of ports.all) ports.equip(port, config);
@@ -130,7 +132,8 @@ export class Appliance {
   private async openLines(before: Config | undefined, removals: Promise<void>[], report: LoadReport) {
     const { all } = this.ports;
     const added = all.filter(({ name }) => !before?.ports.has(name));
-    const moved = all.filter(({ name, spec }) => hasMoved(before?.ports.get(name), spec));
+    for (const port of added) this.targets.set(port, port.spec.target);
+    const moved = all.filter((port) => !isDeepStrictEqual(this.targets.get(port), port.spec.target));
     for (const { name } of moved) report.changes.set(name, 'changed');
     const releases = moved.map((port) => this.retarget(port, report));
     await this.settle([...removals, ...releases]);
@@ -143,21 +146,21 @@ export class Appliance {
     return starts;
   }
 
-  private async runBody(config: Config, before: Config, report: LoadReport): Promise<void> {
-    const { session, pristine } = this;
-    Object.assign(session.settings, pristine.settings);
-    Object.assign(session.windowDefaults, pristine.windowDefaults);
-    Object.assign(session.displayDefaults, pristine.displayDefaults);
-    const opened = new Set(before.body.flatMap((item) => ('followers' in item ? [JSON.stringify(item.words)] : [])));
+  private async runBody(config: Config, report: LoadReport): Promise<void> {
+    const { session, openedWindows: openedBefore } = this;
+    const formerEscape = session.settings.escape;
+    this.baseline.restore();
+    this.openedWindows = new Set();
     for (const item of config.body) {
       try {
         if ('target' in item) await this.setUpPort(item, report);
-        else if (!('followers' in item)) await this.run(item, report.errors);
-        else if (!opened.has(JSON.stringify(item.words))) await this.openWindow(item, report.errors);
+        else if ('followers' in item) await this.openWindow(item, openedBefore, report.errors);
+        else await this.run(item, report.errors);
       } catch (error) {
         report.errors.push(`${describePlace(item.place)}: ${session.explain(error)}`);
       }
     }
+    passOnEscape(session, formerEscape);
     for (const display of session.displays) display.layOut();
   }
 
@@ -167,19 +170,29 @@ export class Appliance {
     port.spec = spec;
     if (!this.ports.resetSettings(port)) return;
     changes.set(spec.name, known ? 'changed' : 'added');
+    const errorsBefore = errors.length;
     for (const statement of spec.settings) await this.run(statement, errors, port.window);
+    if (errors.length > errorsBefore) this.ports.forgetSettings(port);
   }
 
-  private async openWindow(spec: WindowSpec, errors: string[]): Promise<void> {
-    const older = new Set(this.session.windows.all);
-    await this.run(spec, errors);
-    const window = this.session.windows.all.find((candidate) => !older.has(candidate));
-    if (window) for (const statement of spec.followers) await this.run(statement, errors, window);
+  private async openWindow(spec: WindowSpec, openedBefore: ReadonlySet<string>, errors: string[]): Promise<void> {
+    const line = JSON.stringify(spec.words);
+    if (!openedBefore.has(line)) {
+      const older = new Set(this.session.windows.all);
+      await this.run(spec, errors);
+      const window = this.session.windows.all.find((candidate) => !older.has(candidate));
+      if (!window) return;
+      for (const statement of spec.followers) await this.run(statement, errors, window);
+    }
+    this.openedWindows.add(line);
   }
 
   private async retarget(port: Port, { errors }: LoadReport): Promise<void> {
-    await port.retarget(port.spec.target).catch((error) => {
-      errors.push(`${describePlace(port.spec.place)}: ${this.session.explain(error)}`);
+    const { target, place } = port.spec;
+    this.targets.set(port, target);
+    await port.retarget(target).catch((error) => {
+      this.targets.delete(port);
+      errors.push(`${describePlace(place)}: ${this.session.explain(error)}`);
     });
   }
 
@@ -229,8 +242,4 @@ export class Appliance {
     const stopped = this.servers.stopAllBut([]);
     await Promise.all([stopped, ...this.ports.all.map((port) => port.close('the daemon stops'))]);
   }
-}
-
-function hasMoved(before: PortSpec | undefined, now: PortSpec): boolean {
-  return before !== undefined && !isDeepStrictEqual(before.target, now.target);
 }

@@ -3,6 +3,7 @@
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { UserError } from '../os/errors.ts';
+import type { Environment } from '../os/pty.ts';
 import type { Size } from '../os/termios.ts';
 import type { Actor, Right } from '../session/access.ts';
 import type { Display } from '../session/display.ts';
@@ -101,10 +102,11 @@ export function resizeWindow(caller: Caller, window: Window, size: Size): void {
   window.resize(size);
 }
 
+export function expandHome(path: string, env: Environment): string {
+  return path.replace(/^~(?=\/|$)/, () => env.HOME ?? homedir());
+}
+
 /** Resolves a path that a user wrote, with `~` for the home folder. */
 export function userPath({ session, cwd }: Caller, path: string, base = cwd ?? session.cwd): string {
-  return resolve(
-    base,
-    path.replace(/^~(?=\/|$)/, () => session.env.HOME ?? homedir()),
-  );
+  return resolve(base, expandHome(path, session.env));
 }

@@ -44,10 +44,17 @@ describe('a config', () => {
     expect(errors[0]).toContain('test.conf:3: ');
   });
 
-  it('refuses a window command with no port above it', async () => {
-    expect((await read(new Sandbox(), 'txdelay 1')).errors).toEqual([
-      expect.stringContaining('needs a port line above it'),
-    ]);
+  it('may use the variables that it sets, and ~ for the home folder', async () => {
+    const box = new Sandbox();
+    box.write('home/more.conf', 'logdir ~/logs\nport a ~/device $SPEED');
+    const { errors, config } = await read(box, 'setenv HOME $HOME/home\nsetenv SPEED 300\nsource ~/more.conf');
+    expect(errors).toEqual([]);
+    expect(config.logs.folder).toBe(box.path('home/logs'));
+    expect(config.ports.get('a').target).toMatchObject({ path: box.path('home/device'), flags: { baud: 300 } });
+  });
+
+  it.each(['txdelay 1', 'encoding KOI8-R'])('refuses `%s` with no port above it', async (line) => {
+    expect((await read(new Sandbox(), line)).errors).toEqual([expect.stringContaining('needs a port line above it')]);
   });
 
   it("refuses a second terminal on a device, and looks entries up in the config's own dsinfo file", async () => {

@@ -2,6 +2,7 @@ import { rmSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { Termios } from '../../src/os/termios.ts';
+import { LentPort } from '../network/lent-port.ts';
 import { Sandbox } from '../support/sandbox.ts';
 import { freePort, startAppliance } from './support.ts';
 
@@ -89,6 +90,44 @@ describe('reload', () => {
     device.write('é\r\n');
     await expect.poll(() => box.read('moved/kept.log')).toContain('| é');
     expect(await appliance.screen('kept')).toMatch(/^да\né\n/);
+  });
+
+  it('takes back variables, the folder, the corner of messages and the command key', async () => {
+    const box = new Sandbox();
+    box.device('kept');
+    const lines = 'setenv GROWS "$GROWS+"\nsetenv GOES here\nchdir /usr\nstatus top\nescape ^Bb\n';
+    const appliance = await startAppliance(box, KEPT + lines);
+    await appliance.reload(KEPT + lines);
+    expect(await box.query('echo', '$GROWS $GOES $PWD')).toBe('+ here /usr');
+
+    expect(await appliance.reload(KEPT)).toMatchObject({ status: 0, stderr: '' });
+    const terminal = appliance.console('kept');
+    await terminal.shows('C-a d leaves');
+    terminal.colon('echo "[$GROWS$GOES] $PWD"');
+    await expect.poll(() => terminal.lines.at(-1)).toBe(`[] ${box.dir}`);
+  });
+
+  it('warns of each removed line that only a restart undoes', async () => {
+    const box = new Sandbox();
+    const appliance = await startAppliance(box, 'bind x info\nbind y time\nvbell on\nidle 600');
+    const { status, stderr } = await appliance.reload('bind y time');
+    const warning = (line, name) =>
+      `warning: ${box.path('ttyplexd.conf')}:${line}: the ${name} that was here may stay in effect until a restart\n`;
+    expect([status, stderr]).toEqual([0, warning(1, 'bind') + warning(4, 'idle')]);
+  });
+
+  it.each([
+    ['a window', '\nscreen no-such-program'],
+    ["a port's setting", '\ngroup no-such-group'],
+    ["a port's speed", ',5000000'],
+  ])('tries %s that failed again, and does not call it a success', async (_, addition) => {
+    const good = `port far //rfc2217 127.0.0.1 ${await new LentPort().listen('rfc2217')} 9600`;
+    const appliance = await startAppliance(new Sandbox(), good);
+    await appliance.reaches('far', { state: 'up' });
+    const first = await appliance.reload(good + addition);
+    expect(first).toMatchObject({ status: 1, message: expect.stringContaining('reloaded but for') });
+    expect(await appliance.reload(good + addition)).toEqual(first);
+    expect(await appliance.reload(good)).toMatchObject({ status: 0 });
   });
 
   it('lets two ports exchange their devices', async () => {

@@ -50,6 +50,20 @@ test.each([
   expect(await box.query('eval', 'windows %t,', 'info')).toMatch(/^café,naïve,.*\+77 /s);
 });
 
+test('a check knows the variables that the file sets, and prints no control', async () => {
+  const box = new Sandbox();
+  const rc = box.write('rc', 'setenv N 5\ndefscrollback $N\nunsetenv N\ndefscrollback "$N^["');
+  expect((await box.spawn(['ttyplexctl', 'check', rc]).finished).stderr).toBe(
+    `${rc}:4: defscrollback: expected a number of lines, not '^['\n`,
+  );
+});
+
+test('a detached start passes over the commands that need a terminal', async () => {
+  const box = new Sandbox();
+  await box.start('-c', box.write('rc', 'split\nwidth -d 132\npassword\nscreen -t last cat'));
+  expect(await box.query('title')).toBe('last');
+});
+
 test('a bad line is reported with its place and a suggestion, and the rest still runs', async () => {
   const box = new Sandbox();
   const rc = box.write('rc', 'defscrolback 5\nbind x eval "slect 1"\nscreen -t last cat\nvbell maybe\n');

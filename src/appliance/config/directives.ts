@@ -2,7 +2,7 @@
 
 import { dirname, resolve } from 'node:path';
 import type { Arguments } from '../../commands/arguments.ts';
-import { type Command, command } from '../../commands/command.ts';
+import { type Command, command, expandHome } from '../../commands/command.ts';
 import { MAX_COLS, MAX_ROWS } from '../../emulator/emulator.ts';
 import { parseFlags } from '../../lines/settings.ts';
 import { describeTarget, parseTarget, resolveTarget, type Target } from '../../lines/target.ts';
@@ -54,7 +54,7 @@ function targetOf(words: string[], folder: string): Target {
 }
 
 function declarePort(config: Config, { name, words }: { name: string; words: string[] }, place: Place): void {
-  const target = targetOf(words, dirname(resolve(place.path)));
+  const target = targetOf(words.with(0, expandHome(words[0]!, config.env)), dirname(resolve(place.path)));
   const device = target.kind === 'program' ? words[0]! : describeTarget(target);
   const spec: PortSpec = { name, target, device, size: DEFAULT_SIZE, settings: [], whenUp: [], place };
   config.current = spec;
@@ -124,7 +124,7 @@ export const DIRECTIVES: readonly Directive[] = [
     declare(config, folder, place) {
       refuseRepeat('the folder is named', config.logs);
       if (folder === '') throw new UserError('the name of the folder is empty');
-      config.logs = { folder: resolve(dirname(place.path), folder), place };
+      config.logs = { folder: config.pathAt(folder, place), place };
     },
   }),
   directive({

@@ -1,8 +1,9 @@
 // Reads a config file into a Config, and finds all that is wrong with it, without acting on any of it.
 
 import { dirname, resolve } from 'node:path';
+import { DryRun } from '../../commands/check.ts';
 import type { Command } from '../../commands/command.ts';
-import { splitWords, type Variables } from '../../commands/language.ts';
+import { MAX_SOURCE_DEPTH } from '../../commands/families/scripting.ts';
 import type { CommandTable } from '../../commands/table.ts';
 import type { Address } from '../../lines/network/address.ts';
 import { addon } from '../../os/addon.ts';
@@ -15,11 +16,10 @@ import type { Directive } from './directives.ts';
 import { Config, describePlace, type Place, type Placed, type Statement } from './model.ts';
 import { type Cable, TerminalCheck } from './terminals.ts';
 
-const MAX_SOURCE_DEPTH = 10;
 /** A break resets boards and halts machines, and the others would end what the config sets up. */
 const REFUSED = new Set(['break', 'pow_break', 'runsequence', 'kill', 'quit', 'sessionname']);
-/** These set a default where there is no window, so their declarations do not ask for one. */
-const ALSO_FOR_WINDOWS = new Set(['encoding', 'utf8', 'silencewait']);
+/** These can also act on a display alone, so their declarations do not ask for a window. */
+const FOR_WINDOWS = new Set(['encoding', 'utf8']);
 const ANY_HOST = ['0.0.0.0', '::'];
 
 export interface Reading {
@@ -54,23 +54,18 @@ export function addressesOf({ listens, metrics }: Config): (Placed & { address: 
 }
 
 class ConfigReader implements Reading {
-  readonly config = new Config();
+  readonly config: Config;
   readonly errors: string[] = [];
   readonly warnings: string[] = [];
-  private readonly variables: Variables;
+  private readonly dryRun: DryRun;
   private readonly terminals: TerminalCheck;
   /** The names on `port` lines, bad ones too, so that one mistake makes one error. */
   private readonly portNames = new Set<string>();
 
-  constructor(
-    private readonly table: CommandTable,
-    private readonly env: Environment,
-  ) {
-    this.terminals = new TerminalCheck(this.config, env);
-    this.variables = {
-      variable: (name) => (Object.hasOwn(env, name) ? env[name] : undefined),
-      capability: () => undefined,
-    };
+  constructor(table: CommandTable, env: Environment) {
+    this.dryRun = new DryRun(table, env);
+    this.config = new Config(this.dryRun.env);
+    this.terminals = new TerminalCheck(this.config);
   }
 
   async readFile(path: string, outer: string[]): Promise<void> {
@@ -81,7 +76,7 @@ class ConfigReader implements Reading {
         if (included === undefined) continue;
         const files = [...outer, resolve(path)];
         if (files.includes(included)) throw new UserError(`source: ${included} includes itself`);
-        if (outer.length >= MAX_SOURCE_DEPTH) throw new UserError(`source: files are nested too deeply`);
+        if (outer.length >= MAX_SOURCE_DEPTH) throw new UserError('source: files are nested too deeply');
         await this.readFile(included, files);
       } catch (error) {
         this.report(this.errors, place, describeError(error));
@@ -126,7 +121,7 @@ class ConfigReader implements Reading {
   }
 
   checkAccountsAndPrograms(): void {
-    const { grants, triggers, ports } = this.config;
+    const { grants, triggers, ports, env } = this.config;
     for (const { who, place } of grants) {
       for (const name of who) {
         const isGroup = name.startsWith('@');
@@ -139,23 +134,24 @@ class ConfigReader implements Reading {
     );
     for (const { command, place } of [...commands, ...triggers]) {
       const program = command[0]!.replace(/^-/, '');
-      if (!findProgram(program, this.env.PATH, dirname(place.path)))
+      if (!findProgram(program, env.PATH, dirname(place.path)))
         this.report(this.warnings, place, `there is no program '${program}'`);
     }
   }
 
   /** Returns the path that a `source` line names. */
   private async readLine(text: string, place: Place): Promise<string | undefined> {
-    const words = splitWords(text, this.variables);
+    const words = this.dryRun.split(text);
     if (words.length === 0) return undefined;
     if (words[0]!.toLowerCase() === 'port') this.portNames.add(words[1] ?? '');
-    const { command, parsed } = this.table.parse(words, this.variables);
-    if (command.name === 'source') return resolve(dirname(place.path), words.at(-1)!);
+    const { command, parsed } = this.dryRun.parse(words);
+    if (command.name === 'source') return this.config.pathAt(parsed as string, place);
+    const statement = { name: command.name, words, place };
     try {
       if (command.name === 'dsinfo') await this.terminals.readDsinfo(parsed as string, place);
       if (isDirective(command)) command.declare(this.config, parsed, place);
-      else if (command.name === 'terminal') this.addTerminal(parsed as Cable, { name: command.name, words, place });
-      else this.addStatement(command, { name: command.name, words, place });
+      else if (command.name === 'terminal') this.addTerminal(parsed as Cable, statement);
+      else this.addStatement(command, statement);
     } catch (error) {
       throw error instanceof UserError ? new UserError(`${command.name}: ${error.message}`) : error;
     }
@@ -179,8 +175,7 @@ class ConfigReader implements Reading {
     if (name === 'screen') {
       config.current = { ...statement, followers: [] };
       config.body.push(config.current);
-    } else if (needs === 'session' && !actsOnLine && !(current && ALSO_FOR_WINDOWS.has(name)))
-      config.body.push(statement);
+    } else if (needs === 'session' && !actsOnLine && !FOR_WINDOWS.has(name)) config.body.push(statement);
     else if (!current) {
       if (this.portNames.size === 0) throw new UserError('needs a port line above it');
     } else if ('followers' in current) current.followers.push(statement);

@@ -1,8 +1,11 @@
-// What a config file says, as plain data. Reading it changes nothing, and a reload compares it with the last one.
+// What a config file says. Reading it changes nothing, and a reload compares it with the last one.
 
+import { dirname, resolve } from 'node:path';
+import { expandHome } from '../../commands/command.ts';
 import type { Address } from '../../lines/network/address.ts';
 import type { Target } from '../../lines/target.ts';
 import type { Rotation } from '../../os/append-file.ts';
+import type { Environment } from '../../os/pty.ts';
 import type { Size } from '../../os/termios.ts';
 import type { Action } from '../../session/bindings.ts';
 import type { ListenerSpec } from '../listeners/index.ts';
@@ -87,4 +90,12 @@ export class Config {
   metrics: (Placed & { address: Address }) | undefined;
   /** What window commands apply to. */
   current: PortSpec | WindowSpec | undefined;
+
+  /** `env` follows the file's `setenv` lines as they are read. */
+  constructor(readonly env: Environment) {}
+
+  /** A relative path starts beside the file that names it. */
+  pathAt(path: string, place: Place): string {
+    return resolve(dirname(place.path), expandHome(path, this.env));
+  }
 }

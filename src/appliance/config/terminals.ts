@@ -1,10 +1,7 @@
 // Finds what would keep a config's `terminal` lines from working, while the file can still be refused whole.
 
-import { homedir } from 'node:os';
-import { dirname, resolve } from 'node:path';
 import { type Dsinfo, defaultDsinfoPath, findDsEntry, readDsinfo } from '../../display/dsinfo/file.ts';
 import { UserError } from '../../os/errors.ts';
-import type { Environment } from '../../os/pty.ts';
 import { Capabilities } from '../../terminfo/capabilities.ts';
 import { loadEntry } from '../../terminfo/database.ts';
 import { type Config, describePlace, type Place, type Placed } from './model.ts';
@@ -19,32 +16,25 @@ export class TerminalCheck {
   readonly cables: (Cable & Placed)[] = [];
   private dsinfo: Dsinfo | undefined;
 
-  constructor(
-    private readonly config: Config,
-    private readonly env: Environment,
-  ) {}
+  constructor(private readonly config: Config) {}
 
   async readDsinfo(path: string, place: Place): Promise<void> {
-    this.dsinfo = await readDsinfo(this.pathAt(path, place));
+    this.dsinfo = await readDsinfo(this.config.pathAt(path, place));
   }
 
   /** Comes once the whole config is read, since terminals start after all else. */
   async check({ device, wanted, place }: Cable & Placed): Promise<void> {
     if (!wanted) return;
-    const path = this.pathAt(device, place);
-    const port = [...this.config.ports.values()].find(({ target }) => target.kind === 'serial' && target.path === path);
+    const { config } = this;
+    const path = config.pathAt(device, place);
+    const port = [...config.ports.values()].find(({ target }) => target.kind === 'serial' && target.path === path);
     if (port) throw new UserError(`${path} belongs to the port '${port.name}', at ${describePlace(port.place)}`);
-    const first = this.cables.find((other) => other.wanted && this.pathAt(other.device, other.place) === path)!;
+    const first = this.cables.find((other) => other.wanted && config.pathAt(other.device, other.place) === path)!;
     if (first.place !== place) throw new UserError(`${path} has a terminal already, at ${describePlace(first.place)}`);
 
-    new Capabilities(loadEntry(wanted.type, this.env), undefined).requireUsable();
+    new Capabilities(loadEntry(wanted.type, config.env), undefined).requireUsable();
     if (wanted.dsinfo === undefined) return;
-    this.dsinfo ??= await readDsinfo(defaultDsinfoPath(this.env));
+    this.dsinfo ??= await readDsinfo(defaultDsinfoPath(config.env));
     findDsEntry(this.dsinfo, wanted.dsinfo);
-  }
-
-  private pathAt(path: string, place: Place): string {
-    const expanded = path.replace(/^~(?=\/|$)/, () => this.env.HOME ?? homedir());
-    return resolve(dirname(place.path), expanded);
   }
 }

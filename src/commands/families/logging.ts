@@ -6,7 +6,7 @@ import { attachment } from '../../session/attachment.ts';
 import { installLogging, logOf, timeStampsOf } from '../../session/features/logging.ts';
 import type { Session } from '../../session/session.ts';
 import type { Window } from '../../session/window.ts';
-import { acknowledge, command, type Family, userPath } from '../command.ts';
+import { acknowledge, command, expandHome, type Family, userPath } from '../command.ts';
 import { defaultSwitch, sessionSwitch } from '../switches.ts';
 
 /** One line of text for each row, without trailing blanks. */
@@ -108,7 +108,7 @@ export const loggingFamily: Family = {
         args.count === 2 && args.flag('flush') ? { flush: args.seconds() } : { name: args.optionalWord() },
       run(context, { name, flush }) {
         const { session } = context;
-        if (name) session.settings.logFile = name.replace(/^~(?=\/)/, () => session.env.HOME ?? '~');
+        if (name) session.settings.logFile = expandHome(name, session.env);
         acknowledge(
           context,
           flush === undefined ? `logfile is '${session.settings.logFile}'` : 'logs are always written within a second',

@@ -52,11 +52,12 @@ export const messageFamily: Family = {
         return [args.choice(sides), ...(args.count > 0 ? [args.choice(sides)] : [])];
       },
       run({ session }, sides) {
-        const corner = session.settings.messageCorner;
+        const corner = { ...session.settings.messageCorner };
         for (const side of sides) {
           if (side === 'left' || side === 'right') corner.right = side === 'right';
           else corner.top = side === 'top' || side === 'up';
         }
+        session.settings.messageCorner = corner;
       },
     }),
     sessionSwitch({

@@ -6,7 +6,7 @@ import { inSequence, type Outcome, orElse } from '../../session/outcome.ts';
 import { askLine } from '../../ui/prompt.ts';
 import { type Caller, command, type Family, NoDisplayError, requireOwnDisplay, userPath } from '../command.ts';
 
-const MAX_SOURCE_DEPTH = 10;
+export const MAX_SOURCE_DEPTH = 10;
 
 /** Looks beside the file being read first. */
 function sourcePath(caller: Caller, name: string): string {
