@@ -9,9 +9,9 @@ const DEFAULT_SCROLLBACK = 500;
 
 /** The commands of a config whose effect may lie outside the baseline. */
 const LASTING = new Set(
-  `altscreen at attrcolor auth backtick bind bindkey blankerprg bufferfile cjkwidth compacthist debug digraph dsinfo eval
-  idle layout logtstamp markkeys password printcmd readbuf readreg register rendition screen silencewait sorendition
-  termcap termcapinfo terminfo truecolor unbindall windowlist zmodem`.split(/\s+/),
+  `altscreen at attrcolor auth backtick bind bindkey blankerprg bufferfile cjkwidth compacthist debug defflow digraph dsinfo
+  eval idle layout logtstamp markkeys password printcmd readbuf readreg register rendition screen silencewait
+  sorendition termcap termcapinfo terminfo truecolor unbindall windowlist zmodem`.split(/\s+/),
 );
 
 /** The session as it was before any config. */

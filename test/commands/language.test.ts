@@ -58,12 +58,6 @@ test('a check knows the variables that the file sets, and prints no control', as
   );
 });
 
-test('a detached start passes over the commands that need a terminal', async () => {
-  const box = new Sandbox();
-  await box.start('-c', box.write('rc', 'split\nwidth -d 132\npassword\nscreen -t last cat'));
-  expect(await box.query('title')).toBe('last');
-});
-
 test('a bad line is reported with its place and a suggestion, and the rest still runs', async () => {
   const box = new Sandbox();
   const rc = box.write('rc', 'defscrolback 5\nbind x eval "slect 1"\nscreen -t last cat\nvbell maybe\n');

@@ -5,7 +5,7 @@ import { Sandbox } from '../support/sandbox.ts';
 
 test('a detached start passes over the commands for a terminal, and reports the other faults', async () => {
   const box = new Sandbox();
-  const rc = box.write('rc', 'screen\nsplit\neval focus "layout save both"\nbogus\n');
+  const rc = box.write('rc', 'screen\nsplit\neval focus "layout save both" "width -d 132"\nbogus\n');
   const { status, stderr } = await box.run('-dm', '-c', rc);
   expect(status).toBe(0);
   expect(stderr).toMatch(/^\S+:4: unknown command 'bogus'[^\n]*\n$/);

@@ -4,7 +4,7 @@ import { clipboardOf, PASTE_BUFFER } from '../../../session/features/clipboard.t
 import { authOf, passwordOf, proofsOf } from '../../../session/rights/passwords.ts';
 import { lockDisplay } from '../../../ui/lock-screen.ts';
 import { askLine } from '../../../ui/prompt.ts';
-import { type Command, type Context, command, NoDisplayError, requireOwnDisplay } from '../../command.ts';
+import { type Command, type Context, command, requireOwnDisplay } from '../../command.ts';
 
 /** `none` is no password, which is undefined. */
 export function parseHash(word: string): string | undefined {
@@ -15,7 +15,8 @@ export function parseHash(word: string): string | undefined {
 
 function askForNewPassword(context: Context): void {
   const { session, user } = context;
-  if (!context.display) throw new NoDisplayError('password');
+  // Not a NoDisplayError, which a detached start would pass over, to run with no password.
+  if (!context.display) throw new UserError('password: needs a display to ask on');
   const display = requireOwnDisplay(context, context.display);
   const set = async (password: string) => {
     const hash = await hashPassword(password);
