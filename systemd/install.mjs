@@ -8,30 +8,23 @@ import {
   copyFileSync,
   existsSync,
   mkdirSync,
-  readdirSync,
-  readFileSync,
   realpathSync,
   renameSync,
   rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { dirname, join, relative, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { basename, dirname, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { isBuilt, manifestOf, PACKAGE, runtimeFiles } from './runtime-files.mjs';
 
 const USAGE = `Usage: sudo node systemd/install.mjs [--root FOLDER]
 
 Installs the programs, the units, the service's users and the udev rules, and starts or restarts ttyplexd.
 With --root, it only writes the files, under FOLDER.`;
 
-const PACKAGE = realpathSync(fileURLToPath(new URL('..', import.meta.url)));
 const LIBRARY = '/usr/local/lib/ttyplex';
 const CONFIG = '/etc/ttyplex/ttyplexd.conf';
-const BUILT = ['dist/ttyplexd.cjs', 'build/Release/ttyplex.node', 'build/Release/launch'];
-const SHIPPED = ['package.json', 'src/bin', 'dist', ...BUILT.slice(1), 'config', 'docs'];
-const BUILD_TOOLS = ['esbuild', 'node-addon-api'];
-const NOT_RUN = /^(node_modules|deps|third_party|obj\.target|(win32|darwin|android)-.*|.*\.(ts|map|h|cc|cpp))$/;
 
 const OUR_FILES = {
   'systemd/ttyplexd.service': '/etc/systemd/system/ttyplexd.service',
@@ -44,7 +37,6 @@ const SITE_FILES = {
   'udev/70-ttyplex-ports.rules': '/etc/udev/rules.d/70-ttyplex-ports.rules',
 };
 
-const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
 const isSystemWide = (path) => /^\/(usr|opt|nix)\//.test(path);
 
 function run(command, ...args) {
@@ -54,38 +46,10 @@ function run(command, ...args) {
 
 /** What is copied is readable by all and owned by root, whatever the checkout's modes. */
 function copy(from, to) {
-  const stats = statSync(from);
-  if (stats.isDirectory()) {
-    for (const name of readdirSync(from)) if (!NOT_RUN.test(name)) copy(join(from, name), join(to, name));
-    return;
-  }
   mkdirSync(dirname(to), { recursive: true });
   rmSync(to, { force: true });
   copyFileSync(from, to);
-  chmodSync(to, stats.mode & 0o100 ? 0o755 : 0o644);
-}
-
-/** The folder from which Node would load `name` for the package in `folder`. */
-function locate(name, folder) {
-  const candidate = join(folder, 'node_modules', name);
-  if (existsSync(candidate)) return candidate;
-  if (folder === '/') throw new Error(`${name} is not installed; run "npm ci" in ${PACKAGE}`);
-  return locate(name, dirname(folder));
-}
-
-/** Copies what the package in `folder` needs at run time, laid out as it was. `placed` holds what is done. */
-function copyDependencies(folder, library, placed = new Set()) {
-  const { dependencies, optionalDependencies } = manifestOf(folder);
-  // Ours are optional only to npm, so that a missing compiler is reported by our own build.
-  for (const name of Object.keys({ ...dependencies, ...(folder === PACKAGE && optionalDependencies) })) {
-    const source = BUILD_TOOLS.includes(name) ? undefined : locate(name, folder);
-    if (!source || placed.has(source)) continue;
-    placed.add(source);
-    // When ttyplex is itself a dependency, its own lie beside it.
-    const top = source.startsWith(`${PACKAGE}/`) ? PACKAGE : source.slice(0, source.indexOf('/node_modules/'));
-    copy(source, join(library, relative(top, source)));
-    copyDependencies(source, library, placed);
-  }
+  chmodSync(to, statSync(from).mode & 0o100 ? 0o755 : 0o644);
 }
 
 /** After `npm install --global` with the system's Node, the programs are already where systemd looks. */
@@ -101,8 +65,7 @@ function installPrograms(root) {
   const library = join(root, LIBRARY);
   const [fresh, old] = [`${library}.new`, `${library}.old`];
   for (const folder of [fresh, old]) rmSync(folder, { recursive: true, force: true });
-  for (const path of SHIPPED) copy(join(PACKAGE, path), join(fresh, path));
-  copyDependencies(PACKAGE, fresh);
+  for (const { source, place } of runtimeFiles()) copy(source, join(fresh, place));
   const node = isSystemWide(process.execPath) ? process.execPath : join(LIBRARY, 'node');
   if (node !== process.execPath) copy(process.execPath, join(fresh, 'node'));
   if (existsSync(library)) renameSync(library, old);
@@ -114,6 +77,9 @@ function installPrograms(root) {
     const path = join(root, '/usr/local/bin', name);
     writeFileSync(`${path}.new`, `#!/bin/sh\nexec '${node}' '${join(LIBRARY, script)}' "$@"\n`, { mode: 0o755 });
     renameSync(`${path}.new`, path);
+  }
+  for (const page of manifestOf(PACKAGE).man) {
+    copy(join(PACKAGE, page), join(root, `/usr/local/share/man/man${page.at(-1)}`, basename(page)));
   }
 }
 
@@ -136,9 +102,7 @@ function startService() {
 }
 
 function install({ root }) {
-  if (!BUILT.every((path) => existsSync(join(PACKAGE, path)))) {
-    throw new Error(`ttyplex is not built; run "npm ci" in ${PACKAGE} first`);
-  }
+  if (!isBuilt()) throw new Error(`ttyplex is not built; run "npm ci" in ${PACKAGE} first`);
   process.umask(0o022);
   if (root !== undefined) {
     installPrograms(resolve(root));

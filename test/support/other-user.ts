@@ -2,30 +2,12 @@
 // from a copy of the built package inside the sandbox.
 
 import { execFileSync } from 'node:child_process';
-import {
-  chmodSync,
-  chownSync,
-  copyFileSync,
-  existsSync,
-  linkSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  statSync,
-} from 'node:fs';
+import { chmodSync, chownSync, copyFileSync, existsSync, linkSync, mkdirSync, readdirSync, statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { packagePath } from '../../src/os/package.ts';
+import { runtimeFiles } from '../../systemd/runtime-files.mjs';
 import { isRunning, program } from './sandbox.ts';
-
-const BUILT = ['package.json', 'config', 'dist', 'src/bin', 'build/Release/ttyplex.node', 'build/Release/launch'];
-const NOT_RUN = /\/(@?esbuild|deps|third_party|obj\.target|(win32|darwin|android)-[^/]*)$|\.(ts|map|md|h|cc|cpp)$/;
-
-function dependencies() {
-  const { packages } = JSON.parse(readFileSync(packagePath('package-lock.json'), 'utf8'));
-  const isTopLevel = (path) => path.lastIndexOf('node_modules/') === 0;
-  return Object.keys(packages).filter((path) => isTopLevel(path) && !packages[path].dev);
-}
 
 function makeOpenFolder(path) {
   if (existsSync(path)) return;
@@ -36,12 +18,7 @@ function makeOpenFolder(path) {
 
 /** Links a file where that leaves it readable, which is much quicker than a copy. */
 function publish(from, to) {
-  const stats = statSync(from, { throwIfNoEntry: false });
-  if (!stats || NOT_RUN.test(from)) return;
-  if (stats.isDirectory()) {
-    for (const name of readdirSync(from)) publish(join(from, name), join(to, name));
-    return;
-  }
+  const stats = statSync(from);
   makeOpenFolder(dirname(to));
   if (stats.mode & 0o004 && stats.dev === statSync(dirname(to)).dev) return linkSync(from, to);
   copyFileSync(from, to);
@@ -50,7 +27,7 @@ function publish(from, to) {
 
 function publishedPackage(box) {
   const copy = box.path('package');
-  if (!existsSync(copy)) for (const path of [...BUILT, ...dependencies()]) publish(packagePath(path), join(copy, path));
+  if (!existsSync(copy)) for (const { source, place } of runtimeFiles()) publish(source, join(copy, place));
   return copy;
 }
 

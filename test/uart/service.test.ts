@@ -75,6 +75,10 @@ describe('a fresh installation', () => {
     expect(await property('MainPID')).toBe(pid);
   });
 
+  test('suggests a port line for the adapter', async () => {
+    expect(await guest.run('ttyplexctl devices')).toMatch(/port \S+ \/dev\/serial\/by-id\/\S+RIG00001/);
+  });
+
   test('claims no port until a rule names one by its position, and then only that one', async () => {
     const properties = (port) => guest.run(`udevadm info --query=property /dev/${port}`);
     expect(await properties('ttyUSB0')).not.toContain('ID_MM_');
