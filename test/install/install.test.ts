@@ -1,7 +1,17 @@
 // Installs the package as a user would, and runs every program from where it landed.
 
 import { execFileSync, spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  rmSync,
+  symlinkSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
@@ -34,6 +44,14 @@ afterAll(() => rmSync(work, { recursive: true, force: true }));
 
 /** Returns the folder that holds the programs. */
 function install(box, source, how) {
+  if (how === 'as the README says') {
+    const [commands] = /^tarball=.*\n.*/m.exec(readFileSync(packagePath('README.md'), 'utf8'));
+    // Strictness makes npm 11 refuse an install script that npm 12 would skip.
+    const settings = [`npm_config_prefix=${box.path('prefix')}`, 'npm_config_strict_allow_scripts=true'];
+    mkdirSync(box.path('prefix/lib'), { recursive: true });
+    run(repository, 'env', ...settings, 'sh', '-ec', commands.replace('sudo ', ''));
+    return box.path('prefix/bin');
+  }
   if (how === 'globally') {
     run(box.dir, 'npm', 'install', '--global', '--prefix', box.path('prefix'), source);
     return box.path('prefix/bin');
@@ -42,20 +60,9 @@ function install(box, source, how) {
   return box.path('project/node_modules/.bin');
 }
 
-test.each([
-  ['a tarball', 'globally'],
-  ['a tarball', 'as a dependency'],
-  ['a git URL', 'globally'],
-  ['a git URL', 'as a dependency'],
-])('installed from %s %s, all four programs run', async (source, how) => {
+/** `installed` gives the argv of a program. */
+async function expectProgramsToRun(installed) {
   const box = new Sandbox();
-  const bin = install(box, sources[source], how);
-  const installed = (name, ...args) => [join(bin, name), ...args];
-  const root = join(realpathSync(join(bin, 'ttyplex')), '../../..');
-  expect(root.startsWith(box.dir)).toBe(true);
-  for (const file of ['docs/man/ttyplex.1', 'systemd/ttyplexd.service', 'config/datacenter.conf'])
-    expect(existsSync(join(root, file)), file).toBe(true);
-
   const session = box.terminal(installed('ttyplex'));
   await session.shows('$');
   session.write('echo window $WINDOW\r');
@@ -70,7 +77,30 @@ test.each([
   await expect.poll(async () => (await ctl('ports')).stdout).toMatch(/board +up/);
   device.listeners.add(() => device.write('login: '));
   expect((await ctl('expect', 'board', 'login:', '--send', '\\r')).status).toBe(0);
-  expect((await ctl('devices')).status).toBe(0);
+  expect(await ctl('devices')).toMatchObject({ status: 0 });
+}
+
+test.each([
+  ['a tarball', 'as the README says'],
+  ['a tarball', 'as a dependency'],
+  ['a git URL', 'globally'],
+  ['a git URL', 'as a dependency'],
+])('installed from %s %s, all four programs run', async (source, how) => {
+  const box = new Sandbox();
+  const bin = install(box, sources[source], how);
+  const installed = (name, ...args) => [join(bin, name), ...args];
+  const root = join(realpathSync(join(bin, 'ttyplex')), '../../..');
+  expect(root.startsWith(box.dir)).toBe(true);
+  for (const file of ['docs/man/ttyplex.1', 'systemd/ttyplexd.service', 'config/datacenter.conf'])
+    expect(existsSync(join(root, file)), file).toBe(true);
+
+  await expectProgramsToRun(installed);
+
+  // The service's installer makes a copy of its own, which holds only what runs.
+  run(box.dir, 'node', join(root, 'systemd/install.mjs'), '--root', 'image');
+  expect(existsSync(box.path('image/usr/local/share/man/man8/ttyplexd.8'))).toBe(true);
+  const copied = (name) => box.path(`image/usr/local/lib/ttyplex/src/bin/${name}.cjs`);
+  await expectProgramsToRun((name, ...args) => ['node', copied(name), ...args]);
 });
 
 /** A PATH with everything on it but a compiler. */
