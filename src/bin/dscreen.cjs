@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-require('../../dist/dscreen.cjs');
+require('./run.cjs')('dscreen');

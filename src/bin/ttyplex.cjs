@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-require('../../dist/ttyplex.cjs');
+require('./run.cjs')('ttyplex');

@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-require('../../dist/ttyplexctl.cjs');
+require('./run.cjs')('ttyplexctl');

@@ -1,2 +1,2 @@
 #!/usr/bin/env node
-require('../../dist/ttyplexd.cjs');
+require('./run.cjs')('ttyplexd');
