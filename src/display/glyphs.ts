@@ -28,6 +28,7 @@ export class Glyphs {
   private readonly drawn = new Map<number, string>();
   private readonly translations: Map<number, string>;
   private readonly ascii: Glyph[];
+  private readonly unchanged: Uint8Array;
   private readonly cache = new Map<number | string, Glyph>();
 
   constructor(
@@ -43,6 +44,7 @@ export class Glyphs {
     }
     this.translations = parseTranslations(this.isUnicode ? '' : caps.bare('XC'), caps.bare('E0') || '\x1b(B');
     this.ascii = Array.from({ length: 0x80 }, (_, code) => this.choose(String.fromCharCode(code), 1, true));
+    this.unchanged = Uint8Array.from(this.ascii, ({ bytes }, code) => Number(bytes === String.fromCharCode(code)));
   }
 
   get lineDrawing(): 'Unicode' | 'terminal' | 'ASCII' {
@@ -62,6 +64,11 @@ export class Glyphs {
       this.cache.set(key, glyph);
     }
     return glyph;
+  }
+
+  /** The cell is printable ASCII with no attribute, and is sent as that very byte. */
+  isItself(cell: number): boolean {
+    return cell < 0x80 && this.unchanged[cell] === 1;
   }
 
   /** A whole row, for a place where the line-drawing set cannot be used. */

@@ -12,16 +12,12 @@ export function address(caps: Capabilities, glass: Glass, x: number, y: number):
 }
 
 export function motion(caps: Capabilities, glass: Glass, x: number, y: number, retype: Retype): string {
-  // Running text needs only these two, and nothing beats one byte.
-  const oneStep =
-    glass.y !== y || glass.x === UNKNOWN
-      ? undefined
-      : x === 0
-        ? caps.get('cr')
-        : x === glass.x + 1
-          ? retype(glass.x, x)
-          : undefined;
-  if (oneStep?.length === 1) return oneStep;
+  // Running text needs only these, and nothing beats them.
+  if (glass.y === y && glass.x !== UNKNOWN) {
+    const distance = x - glass.x;
+    const short = x === 0 ? caps.get('cr') : distance === 1 || distance === 2 ? retype(glass.x, x) : undefined;
+    if (short?.length === Math.max(1, distance)) return short;
+  }
 
   const direct = cheapest(address(caps, glass, x, y), x === 0 && y === 0 ? caps.get('home') : undefined)!;
   const toRow = glass.y === UNKNOWN ? undefined : vertical(caps, glass, y);

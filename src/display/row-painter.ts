@@ -35,6 +35,7 @@ export class RowPainter {
     for (x = firstDifference(shown, wanted, x); x >= 0 && x < to; x = firstDifference(shown, wanted, x)) {
       if (stylus.output.length >= this.limit) return x;
       x = this.eraseBlanks(x, y, shown, wanted) ?? this.write(wanted.isTail(x) ? x - 1 : x, y, wanted);
+      x = stylus.runOn(x, y, wanted, Math.min(to, wanted.width - 1, x + this.limit - stylus.output.length));
     }
     return ROW_DONE;
   }

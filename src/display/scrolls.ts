@@ -18,10 +18,10 @@ const BLANK_ROW = 0;
 
 /** A collision can only make the choice of scroll worse, since every row is compared afterwards. */
 function hash(row: Row): number {
-  const { cells, colors } = row;
+  const { cells, colors, colored } = row;
   let value = BLANK_ROW;
   for (let x = 0, end = extent(row); x < end; x++)
-    value = (Math.imul(value, 31) + cells[x]! + colors[2 * x]! * 7 + colors[2 * x + 1]! * 13) | 0;
+    value = (Math.imul(value, 31) + cells[x]! + (colored ? colors[2 * x]! * 7 + colors[2 * x + 1]! * 13 : 0)) | 0;
   return value;
 }
 

@@ -65,6 +65,33 @@ export class Stylus {
     this.write(x, y, row, from, this.wrapsAtOnce);
   }
 
+  /**
+   * Goes on from the cursor with the ASCII text of `row`, for as long as that needs neither a motion nor another pen,
+   * and at most to column `to`, which is not the last. Returns the column after it. Most of what is painted is such text.
+   */
+  runOn(x: number, y: number, row: Row, to: number): number {
+    const { glass, pen } = this;
+    const shown = glass.rows[y]!;
+    if (glass.x !== x || glass.y !== y || pen !== PLAIN_PEN || !isUnadorned(row) || !isUnadorned(shown)) return x;
+    const { cells } = row;
+    const old = shown.cells;
+    const codes: number[] = [];
+    let end = x;
+    for (; end < to; end++) {
+      const cell = cells[end]!;
+      // Two blanks may be cheaper to erase, and two cells that are right already may be cheaper to skip.
+      const startsGap = cell === BLANK && cells[end + 1] === BLANK;
+      const startsSkip = cell === old[end] && cells[end + 1] === old[end + 1];
+      if (startsGap || startsSkip || !this.glyphs.isItself(cell) || old[end]! & WIDE) break;
+      old[end] = cell;
+      codes.push(cell);
+    }
+    this.output += String.fromCharCode(...codes);
+    shown.used = Math.max(shown.used, end);
+    glass.x = end;
+    return end;
+  }
+
   /** As `put`, with the terminal's wrapping turned off meanwhile. */
   putWithoutWrap(x: number, y: number, row: Row): void {
     this.send('rmam');
@@ -209,7 +236,7 @@ export class Stylus {
   private setPen(attrs: number, fg: number, bg: number, drawing: boolean): void {
     const old = this.pen;
     if (attrs === old.attrs && fg === old.fg && bg === old.bg && drawing === old.drawing) return;
-    const pen: Pen = { attrs, fg, bg, drawing };
+    const pen: Pen = (attrs | fg | bg) === 0 && !drawing ? PLAIN_PEN : { attrs, fg, bg, drawing };
     this.output += this.renditions.change(old, pen);
     this.pen = pen;
   }
@@ -232,4 +259,8 @@ export class Stylus {
     }
     return bytes;
   }
+}
+
+function isUnadorned(row: Row): boolean {
+  return !row.colored && !row.marks;
 }
