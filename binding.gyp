@@ -12,6 +12,7 @@
       'sources': [
         'src/os/native/accounts.c',
         'src/os/native/addon.c',
+        'src/os/native/appends.c',
         'src/os/native/calls.c',
         'src/os/native/constants.c',
         'src/os/native/crypt.c',

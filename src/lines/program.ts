@@ -7,6 +7,7 @@ import { Channel } from '../os/channel.ts';
 import { failedTo, UserError } from '../os/errors.ts';
 import { findProgram } from '../os/files.ts';
 import { type Environment, forkOnPty } from '../os/pty.ts';
+import { Urgency } from '../os/pump.ts';
 import { type Size, Termios, writeSize } from '../os/termios.ts';
 import type { Line, LineEvents } from './line.ts';
 
@@ -92,8 +93,10 @@ export class ProgramLine implements Line {
     this.channel?.setPaused(paused);
   }
 
-  /** A program blocks while its output waits, so it is always read promptly. */
-  setWatched(): void {}
+  /** A program blocks while its output waits, so that is never left to gather. */
+  setWatched(watched: boolean): void {
+    this.channel?.setUrgency(watched ? Urgency.Prompt : Urgency.Steady);
+  }
 
   async describe(): Promise<string> {
     return '';

@@ -194,13 +194,20 @@ export class SerialPort implements PortControl {
     if (isDrained && !settings.crtscts) await this.device.control(C.TCSBRK, DRAIN_ONLY);
   }
 
+  /** Both lines move in one request: a board's reset circuit would act on a state between the two. */
   private async moveModemLines({ dtr, rts }: Levels): Promise<void> {
-    for (const level of [true, false]) {
-      const bits = (dtr === level ? C.TIOCM_DTR : 0) | (rts === level ? C.TIOCM_RTS : 0);
-      if (bits === 0) continue;
-      await this.device.control(level ? C.TIOCMBIS : C.TIOCMBIC, Int32Array.of(bits)).catch((error) => {
+    const bitsAt = (level: boolean) => (dtr === level ? C.TIOCM_DTR : 0) | (rts === level ? C.TIOCM_RTS : 0);
+    const [raised, lowered] = [bitsAt(true), bitsAt(false)];
+    const control = (request: number, bits: Int32Array) =>
+      this.device.control(request, bits).catch((error) => {
         throw errorCode(error) === 'ENOTTY' ? new UserError(`${this.device.name} has no modem lines`) : error;
       });
+    if (raised && lowered) {
+      const current = new Int32Array(1);
+      await control(C.TIOCMGET, current);
+      await control(C.TIOCMSET, Int32Array.of((current[0]! | raised) & ~lowered));
+    } else if (raised || lowered) {
+      await control(raised ? C.TIOCMBIS : C.TIOCMBIC, Int32Array.of(raised | lowered));
     }
   }
 

@@ -2,6 +2,7 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Channel } from '../os/channel.ts';
+import { Urgency } from '../os/pump.ts';
 import { outputQueued } from '../os/termios.ts';
 
 const DRAIN_POLL_MS = 10;
@@ -19,7 +20,7 @@ export class SerialStream {
   private channel: Channel | undefined;
   private waiting: Buffer[] = [];
   private paused = false;
-  private patient = false;
+  private urgency = Urgency.Prompt;
   private ended = false;
   private flushes = 0;
 
@@ -48,7 +49,7 @@ export class SerialStream {
         this.events.hungUp(lost);
       },
     });
-    this.channel.setPatient(this.patient);
+    this.channel.setUrgency(this.urgency);
     this.channel.setPaused(this.paused);
     this.sendWaiting();
   }
@@ -93,9 +94,9 @@ export class SerialStream {
     this.channel?.setPaused(paused);
   }
 
-  setPatient(patient: boolean): void {
-    this.patient = patient;
-    this.channel?.setPatient(patient);
+  setUrgency(urgency: Urgency): void {
+    this.urgency = urgency;
+    this.channel?.setUrgency(urgency);
   }
 
   /**

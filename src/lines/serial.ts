@@ -1,6 +1,7 @@
 // A serial line: a device, the stream of its bytes and the controls of its port, from the open to the hang-up.
 
 import { describeError, errorCode, failedTo } from '../os/errors.ts';
+import { Urgency } from '../os/pump.ts';
 import { serviceManager } from '../os/systemd.ts';
 import { CarrierWatch } from './carrier.ts';
 import type { BreakType, Line, LineEvents } from './line.ts';
@@ -11,6 +12,8 @@ import { SerialStream } from './serial-stream.ts';
 import { type LineSettings, stallMs } from './settings.ts';
 
 const MAX_CLOSING_DRAIN_MS = 2000;
+/** A faster line could fill the driver's buffer while it waits to be read. */
+const MAX_PATIENT_BAUD = 115200;
 const DEVICE_GONE = ['ENOENT', 'ENODEV', 'ENXIO'];
 
 export class SerialLine implements Line {
@@ -24,6 +27,7 @@ export class SerialLine implements Line {
   private closing: Promise<void> | undefined;
   private watched = true;
   private heedsCarrier = false;
+  private isFast = false;
   private usesFlow = false;
 
   private constructor(private readonly device: SerialDevice) {
@@ -124,7 +128,8 @@ export class SerialLine implements Line {
     if (lost > 0) events?.dropped?.(lost, `${this.name} was closed`);
   }
 
-  private onSettings({ clocal, ixon }: LineSettings): void {
+  private onSettings({ baud, clocal, ixon }: LineSettings): void {
+    this.isFast = baud > MAX_PATIENT_BAUD;
     this.heedsCarrier = !clocal && !this.device.isPty;
     this.updateWatching();
     if (ixon === this.usesFlow) return;
@@ -134,7 +139,8 @@ export class SerialLine implements Line {
 
   /** A hang-up discards input that has not been read, so a modem line is never left waiting. */
   private updateWatching(): void {
-    this.stream.setPatient(!this.watched && !this.heedsCarrier);
+    const unwatched = this.isFast ? Urgency.Steady : Urgency.Patient;
+    this.stream.setUrgency(this.watched || this.heedsCarrier ? Urgency.Prompt : unwatched);
     this.carrier.setRunning(this.heedsCarrier && this.events !== undefined);
   }
 

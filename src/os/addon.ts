@@ -6,7 +6,7 @@ import { packagePath, requireOnDemand } from './package.ts';
 type Request =
   | `TC${'GETS2' | 'SETS2' | 'FLSH' | 'XONC' | 'SBRK' | 'SBRKP'}`
   | `TIOC${'SBRK' | 'CBRK' | 'EXCL' | 'NXCL' | 'GEXCL' | 'OUTQ' | 'INQ' | 'PKT' | 'CONS' | 'GPGRP' | 'GICOUNT'}`
-  | `TIOC${'GSERIAL' | 'GWINSZ' | 'SWINSZ' | 'MGET' | 'MBIS' | 'MBIC'}`
+  | `TIOC${'GSERIAL' | 'GWINSZ' | 'SWINSZ' | 'MGET' | 'MSET' | 'MBIS' | 'MBIC'}`
   | `FIO${'CLEX' | 'NBIO'}`;
 type RequestArgument =
   | `TIOCM_${'DTR' | 'RTS' | 'CTS' | 'DSR' | 'CD' | 'RI'}`
@@ -25,6 +25,9 @@ export type IoctlArgument = number | NodeJS.TypedArray;
 export interface Poller {
   readonly opaque: unique symbol;
 }
+
+/** `bytes` are written only if `fd` is still the file at `path`, which ends in a NUL, and has that size. */
+export type Append = [fd: number, path: Uint8Array, size: number, bytes: Uint8Array];
 
 export interface Account {
   name: string;
@@ -50,6 +53,7 @@ interface Addon {
   tryLock(fd: number): number;
   unlock(fd: number): number;
   duplicate(fd: number): number;
+  appendEach(appends: readonly Append[]): Promise<number[]> | number;
 
   createPoller(onReady: () => void): Poller | number;
   armPoller(poller: Poller, armed: 0 | 1): void;

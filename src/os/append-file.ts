@@ -4,6 +4,7 @@
 import { constants } from 'node:fs';
 import { type FileHandle, lstat, mkdir, open, rename, rm } from 'node:fs/promises';
 import { dirname } from 'node:path';
+import { appendInBatch } from './append-batch.ts';
 import { errorCode, failedTo } from './errors.ts';
 import { openForWriting } from './files.ts';
 
@@ -32,11 +33,14 @@ export class AppendFile {
   private openLine: Buffer = NOTHING;
   /** Goes before the next write. */
   private lead: Buffer = NOTHING;
+  private readonly terminatedPath: Buffer;
 
   constructor(
     readonly path: string,
     private readonly options: AppendOptions,
-  ) {}
+  ) {
+    this.terminatedPath = Buffer.from(`${path}\0`);
+  }
 
   /** Makes sure that the open file is the one at the path. */
   async follow(): Promise<FileHandle> {
@@ -50,10 +54,7 @@ export class AppendFile {
 
   /** Writes some of `bytes`, and resolves with how many. */
   async append(bytes: Buffer): Promise<number> {
-    let handle = await this.follow();
-    if (this.room(bytes) === 0) handle = await this.rotate();
-    while (this.lead.length > 0) this.lead = this.lead.subarray(await this.write(handle, this.lead));
-    const count = await this.write(handle, bytes.subarray(0, this.room(bytes) || bytes.length));
+    const count = (await this.appendAsBefore(bytes)) || (await this.appendWithCare(bytes));
     if (this.options.wholeLines) this.noteOpenLine(bytes.subarray(0, count));
     return count;
   }
@@ -62,6 +63,22 @@ export class AppendFile {
     const { file } = this;
     this.file = undefined;
     await file?.handle.close().catch(() => {});
+  }
+
+  /** The cheap way, for a file that nothing has happened to. 0 if it will not do. */
+  private async appendAsBefore(bytes: Buffer): Promise<number> {
+    const { file } = this;
+    if (!file?.isRegular || this.lead.length > 0 || this.room(bytes) < bytes.length) return 0;
+    const count = await appendInBatch(file.dev, [file.handle.fd, this.terminatedPath, this.size, bytes]);
+    this.size += count;
+    return count;
+  }
+
+  private async appendWithCare(bytes: Buffer): Promise<number> {
+    let handle = await this.follow();
+    if (this.room(bytes) === 0) handle = await this.rotate();
+    while (this.lead.length > 0) this.lead = this.lead.subarray(await this.write(handle, this.lead));
+    return this.write(handle, bytes.subarray(0, this.room(bytes) || bytes.length));
   }
 
   private async write(handle: FileHandle, bytes: Buffer): Promise<number> {

@@ -4,7 +4,8 @@
 import { readSync } from 'node:fs';
 import { constants } from 'node:os';
 import { addon } from './addon.ts';
-import { type Member, type PumpSet, patientSet, promptSet, Watch } from './pump.ts';
+import { Haste } from './haste.ts';
+import { type Member, PUMP_SETS, type PumpSet, Urgency, Watch } from './pump.ts';
 
 export interface ChannelEvents {
   /** `bytes` is valid only during the call. */
@@ -17,9 +18,6 @@ export interface ChannelEvents {
   status?(status: number): void;
 }
 
-/** A patient channel that gathers this much in one rest is too fast to be left waiting. */
-const HURRY_BYTES = 2048;
-const HURRY_MS = 1000;
 /** Bounds `readRemaining` when something keeps writing. A pty holds far less. */
 const MAX_REMAINING_READS = 256;
 
@@ -29,8 +27,8 @@ export class Channel implements Member {
   private set: PumpSet | undefined;
   private wanted = 0;
   private paused = false;
-  private patient = false;
-  private hurry: NodeJS.Timeout | undefined;
+  private urgency = Urgency.Prompt;
+  private readonly haste = new Haste(() => this.update());
   private stopped = false;
 
   constructor(
@@ -70,9 +68,8 @@ export class Channel implements Member {
     this.update();
   }
 
-  /** Lets input gather for a moment before it is read, which is cheaper when nobody waits for it. */
-  setPatient(patient: boolean): void {
-    this.patient = patient;
+  setUrgency(urgency: Urgency): void {
+    this.urgency = urgency;
     this.update();
   }
 
@@ -92,13 +89,13 @@ export class Channel implements Member {
     this.stopped = true;
     this.unsent.length = 0;
     this.unsentBytes = 0;
-    clearTimeout(this.hurry);
+    this.haste.stop();
     this.update();
   }
 
   onData(bytes: Buffer): void {
     if (this.stopped) return;
-    if (this.patient && bytes.length >= HURRY_BYTES) this.hurryForAWhile();
+    if (this.urgency === Urgency.Patient) this.haste.noteRead(bytes.length);
     this.events.data(bytes);
   }
 
@@ -135,19 +132,10 @@ export class Channel implements Member {
     return result === -constants.errno.EAGAIN ? 0 : bytes.length;
   }
 
-  private hurryForAWhile(): void {
-    this.hurry ??= setTimeout(() => {
-      this.hurry = undefined;
-      this.update();
-    }, HURRY_MS).unref();
-    this.hurry.refresh();
-    this.update();
-  }
-
   private update(): void {
     const wanted = this.stopped ? 0 : (this.paused ? 0 : Watch.Read) | (this.unsentBytes > 0 ? Watch.Write : 0);
-    const canWait = this.patient && !this.hurry && this.unsentBytes === 0;
-    const set = wanted === 0 ? undefined : canWait ? patientSet : promptSet;
+    const isPressed = this.urgency === Urgency.Patient && (this.haste.isNeeded || this.unsentBytes > 0);
+    const set = wanted === 0 ? undefined : PUMP_SETS[isPressed ? Urgency.Steady : this.urgency];
     if (set === this.set && wanted === this.wanted) return;
     if (set !== this.set) this.set?.forget(this.fd);
     this.set = set;

@@ -3,6 +3,7 @@
 import type { Rect } from '../display/frame.ts';
 import { Terminal, type TerminalOptions, type TerminalPort } from '../display/terminal.ts';
 import type { MouseTracking } from '../emulator/modes.ts';
+import { giveWayToKey } from '../os/pump.ts';
 import type { Size } from '../os/termios.ts';
 import type { Actor, User } from './access.ts';
 import type { Action } from './bindings.ts';
@@ -166,6 +167,7 @@ export class Display implements Actor {
     }
     this.guard(() => {
       if (this.rawInput) return this.rawInput(bytes);
+      giveWayToKey();
       this.terminal.expectEcho();
       this.messages.dismiss();
       this.session.events.emit('typed', this, bytes);

@@ -56,6 +56,7 @@ void export_function(napi_env env, napi_value exports, const char *name, napi_ca
 
 NAPI_MODULE_INIT() {
   export_accounts(env, exports);
+  export_appends(env, exports);
   export_calls(env, exports);
   export_constants(env, exports);
   export_crypt(env, exports);

@@ -39,6 +39,7 @@ void set_string(napi_env env, napi_value object, const char *name, const char *v
 void export_function(napi_env env, napi_value exports, const char *name, napi_callback function);
 
 void export_accounts(napi_env env, napi_value exports);
+void export_appends(napi_env env, napi_value exports);
 void export_calls(napi_env env, napi_value exports);
 void export_constants(napi_env env, napi_value exports);
 void export_crypt(napi_env env, napi_value exports);

@@ -1,0 +1,64 @@
+import { randomBytes } from 'node:crypto';
+import { closeSync, constants, openSync } from 'node:fs';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { Channel } from '../../src/os/channel.ts';
+import { Haste } from '../../src/os/haste.ts';
+import { giveWayToKey, Urgency } from '../../src/os/pump.ts';
+import { Termios } from '../../src/os/termios.ts';
+import { Sandbox } from '../support/sandbox.ts';
+
+describe('haste', () => {
+  function reading() {
+    vi.useFakeTimers();
+    onTestFinished(() => void vi.useRealTimers());
+    const changes = [];
+    const haste = new Haste(() => changes.at(-1) === haste.isNeeded || changes.push(haste.isNeeded));
+    const read = (times, bytes, everyMs) => {
+      for (let i = 0; i < times; i++) {
+        vi.advanceTimersByTime(everyMs);
+        haste.noteRead(bytes);
+      }
+    };
+    return { changes, read };
+  }
+
+  it('is not needed by a slow line that is read late', () => {
+    const { changes, read } = reading();
+    read(10, 4000, 350);
+    expect(changes).toEqual([false]);
+  });
+
+  it('lasts while a line is fast, however small its reads become, and ends when it slows', () => {
+    const { changes, read } = reading();
+    read(2, 4000, 50);
+    read(1000, 400, 5);
+    expect(changes).toEqual([false, true]);
+    read(20, 1000, 100);
+    expect(changes).toEqual([false, true, false]);
+  });
+});
+
+it.each(['Prompt', 'Steady', 'Patient'])('%s channels get every byte while keys never stop', async (urgency) => {
+  const box = new Sandbox();
+  const lines = Array.from({ length: 40 }, (_, n) => {
+    const device = box.device(`device${n}`);
+    const fd = openSync(device.path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK);
+    Termios.read(fd).makeRaw().apply(fd);
+    const line = { sent: randomBytes(50_000), chunks: [] };
+    const channel = new Channel(fd, {
+      data(bytes) {
+        line.chunks.push(Buffer.from(bytes));
+        giveWayToKey();
+      },
+      end() {},
+    });
+    onTestFinished(() => {
+      channel.stop();
+      closeSync(fd);
+    });
+    channel.setUrgency(Urgency[urgency]);
+    device.write(line.sent);
+    return line;
+  });
+  await expect.poll(() => lines.filter(({ sent, chunks }) => !sent.equals(Buffer.concat(chunks))).length).toBe(0);
+});
