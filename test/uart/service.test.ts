@@ -105,6 +105,14 @@ describe('a fresh installation', () => {
     await configure(...Object.values(PORTS));
     expect([await property('ActiveState'), allMoves()]).toEqual(['active', []]);
   });
+
+  test("moves DTR and RTS together in a step of a sequence, as a board's reset circuit needs", async () => {
+    await configure(...Object.values(PORTS), 'sequence * boot dtr=off,rts=on 100ms dtr=on,rts=off 50ms rts=on');
+    await guest.run('systemctl reload ttyplexd; ttyplexctl sequence sw1 boot; ttyplexctl sequence board boot');
+    await configure(...Object.values(PORTS));
+    const moves = ['!DTR RTS', 'DTR !RTS', 'DTR RTS'];
+    expect([guest.ttyUSB0.moves, guest.ttyS1.moves]).toEqual([moves, moves]);
+  });
 });
 
 describe('no modem line moves, and nothing is sent,', () => {
