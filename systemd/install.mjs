@@ -114,10 +114,12 @@ function install({ root }) {
   if (process.getuid() !== 0) throw new Error('this needs root; run it with sudo');
   if (!existsSync('/run/systemd/system')) throw new Error('systemd is not running here; --root writes the files only');
   // An upgrade that would not accept the config changes nothing.
-  if (existsSync(CONFIG)) run(process.execPath, join(PACKAGE, 'src/bin/ttyplexctl.cjs'), 'check', CONFIG);
+  const isUpgrade = existsSync(CONFIG);
+  if (isUpgrade) run(process.execPath, join(PACKAGE, 'src/bin/ttyplexctl.cjs'), 'check', CONFIG);
   if (!isInstalledGlobally()) installPrograms('/');
   installFiles('/');
   startService();
+  if (isUpgrade) return console.log(`ttyplexd is running, with the ports in ${CONFIG}.`);
   console.log(`ttyplexd is running. Add ports to ${CONFIG} ("ttyplexctl devices" suggests lines), and then run:`);
   console.log('  sudo systemctl reload ttyplexd');
 }

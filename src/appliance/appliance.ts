@@ -16,7 +16,7 @@ import { Baseline, lingeringLines, passOnEscape } from './baseline.ts';
 import { readConfig } from './config/load.ts';
 import { type Config, describePlace, type PortSpec, type Statement, type WindowSpec } from './config/model.ts';
 import { checkAddressesFree, checkLogFolder } from './config/preflight.ts';
-import { startListener } from './listeners/index.ts';
+import { startListener } from './listeners/listener.ts';
 import { serveMetrics } from './metrics.ts';
 import type { Port } from './port.ts';
 import { type Change, Ports } from './ports.ts';

@@ -6,7 +6,7 @@ import type { Address } from '../lines/network/address.ts';
 import { failedTo } from '../os/errors.ts';
 import { listenKept } from '../os/kept-listener.ts';
 import { requireOnDemand } from '../os/package.ts';
-import type { Listener } from './listeners/index.ts';
+import type { Listener } from './listeners/listener.ts';
 import type { PortStatus } from './status.ts';
 
 const MAX_CONNECTIONS = 16;

@@ -3,7 +3,7 @@
 import type { Address } from '../lines/network/address.ts';
 import { describeError } from '../os/errors.ts';
 import { describePlace, type Placed } from './config/model.ts';
-import type { Listener } from './listeners/index.ts';
+import type { Listener } from './listeners/listener.ts';
 
 export interface WantedServer extends Placed {
   /** Everything that the server depends on. */

@@ -2,8 +2,10 @@
 
 import { StringDecoder } from 'node:string_decoder';
 import { UserError } from '../os/errors.ts';
-import { type Challenge, TypedSecret } from '../session/rights/passwords.ts';
+import { challengesToAttach, TypedSecret } from '../session/rights/passwords.ts';
 import type { ClientConnection } from './client-display.ts';
+import type { TerminalDescription } from './protocol.ts';
+import type { Client } from './requests.ts';
 
 const GIVE_UP_KEYS = '\x03\x04';
 
@@ -26,9 +28,19 @@ function readSecret(connection: ClientConnection, prompt: string): Promise<strin
   });
 }
 
-export async function passGate(connection: ClientConnection, challenges: readonly Challenge[]): Promise<void> {
-  for (const { prompt, accepts } of challenges) {
+/** The terminal may change size while it is asked, and the user lose their rights. Resolves with the terminal as it is. */
+export async function passGate(
+  { session, user, connection }: Client,
+  terminal: TerminalDescription,
+): Promise<TerminalDescription> {
+  let current = terminal;
+  connection.onMessage = (event) => {
+    if (event.type === 'resize') current = { ...current, size: event.size };
+  };
+  for (const { prompt, accepts } of await challengesToAttach(session, user)) {
     const answer = await readSecret(connection, prompt);
     if (answer === undefined || !(await accepts(answer))) throw new UserError('Password incorrect.');
   }
+  if (session.isEnding || !session.access.admits(user)) throw new UserError(`session ${session.id} is not open to you`);
+  return current;
 }

@@ -7,7 +7,7 @@ import { UserError } from '../os/errors.ts';
 import type { User } from '../session/access.ts';
 import type { Display } from '../session/display.ts';
 import { detach } from '../session/features/leaving.ts';
-import { challengesToAttach, isProtected } from '../session/rights/passwords.ts';
+import { isProtected } from '../session/rights/passwords.ts';
 import { sharingOf } from '../session/rights/sharing.ts';
 import type { Session } from '../session/session.ts';
 import { addClientDisplay, type ClientConnection, clientDisplays, isAttended } from './client-display.ts';
@@ -89,8 +89,7 @@ async function runCommand(client: Client, { words, literal, query, window, cwd }
 }
 
 function checkMayAttach(client: Client, { terminal, others }: AttachRequest): void {
-  const { session, user } = client;
-  if (session.isEnding || !session.access.admits(user)) throw new UserError(`session ${session.id} is not open to you`);
+  const { session } = client;
   if (!others && displaysOf(client).some(isAttended))
     throw new UserError(`${session.id} is attached elsewhere; use -d -r to move it here, or -x to share it`);
   if (session.windows.all.some(({ line }) => line?.kind === 'program' && line.name === terminal.name))
@@ -107,12 +106,8 @@ function showFirstWindow(display: Display, name: string | undefined): void {
 
 async function attach(client: Client, request: AttachRequest) {
   const { interpreter, session, user, connection } = client;
-  const { terminal, others, preselect, adapt, commands = [] } = request;
-  // The terminal may change size while it asks for a password.
-  connection.onMessage = (event) => {
-    if (event.type === 'resize') terminal.size = event.size;
-  };
-  if (isProtected(session, user)) await passGate(connection, await challengesToAttach(session, user));
+  const { others, preselect, adapt, commands = [] } = request;
+  const terminal = isProtected(session, user) ? await passGate(client, request.terminal) : request.terminal;
   checkMayAttach(client, request);
 
   const special = PRESELECTIONS.get(preselect ?? '');

@@ -6,8 +6,6 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { addon, check } from '../os/addon.ts';
 import { errorCode, failedTo, UserError } from '../os/errors.ts';
 
-export { checkSessionName } from '../session/session-name.ts';
-
 type Environment = Record<string, string | undefined>;
 
 const SYSTEM_FOLDER = '/run/ttyplex';

@@ -9,7 +9,7 @@ const IN_FLIGHT_MS = 100;
 /** Even the slowest line gets room for an address and some text. */
 const MIN_WINDOW = 16;
 /** What may be outstanding on a terminal of unknown speed. */
-export const UNPACED_BACKLOG = 16 * 1024;
+const UNPACED_BACKLOG = 16 * 1024;
 /** A longer wait is taken in several. */
 const MAX_WAIT_MS = 1000;
 

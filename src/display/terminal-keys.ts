@@ -1,9 +1,8 @@
 // What one terminal's keys send, and how long their bytes take to arrive.
 
+import { BITS_PER_CHARACTER } from '../terminfo/capabilities.ts';
 import { type Entry, isAnsi } from '../terminfo/entry.ts';
 import { TERMINFO_KEYS, VT100_KEYS } from './keys.ts';
-
-export { isAnsi };
 
 export const BACKSPACE = 'kb';
 
@@ -20,7 +19,6 @@ const ETX = '\x03';
 /** For a USB adapter's latency timer and the scheduler. Nobody types three keys at this pace. */
 const LATENCY_MS = 45;
 const SLACK_CHARACTERS = 4;
-const BITS_PER_CHARACTER = 10;
 const USUAL_BAUD = 9600;
 
 /**

@@ -8,12 +8,10 @@ import type { Size } from '../os/termios.ts';
 import { Capabilities, type LineTiming } from '../terminfo/capabilities.ts';
 import type { Entry } from '../terminfo/entry.ts';
 import { Frame } from './frame.ts';
-import { Pacer, UNPACED_BACKLOG } from './pacer.ts';
+import { Pacer } from './pacer.ts';
 import type { PageSequences } from './pages.ts';
 import { Painter, type PainterOptions, WIDE_COLS } from './painter.ts';
 import { PrinterPort } from './printer-port.ts';
-
-export { UNPACED_BACKLOG };
 
 /** The way to a terminal: an attached client, or a line that the daemon has opened. */
 export interface TerminalPort {

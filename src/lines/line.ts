@@ -16,6 +16,8 @@ export interface LineEnd {
 export interface LineEvents {
   /** `bytes` is valid only during the call. */
   data(bytes: Buffer): void;
+  /** From a line that echoes typing itself. That is no output of the far end, so it never comes as `data`. */
+  echo?(bytes: Uint8Array): void;
   /** A write that returned false has been taken in full. */
   drained(): void;
   /** Something the user should hear, such as a change of carrier. */
@@ -96,8 +98,6 @@ export interface Line {
   setWatched(watched: boolean): void;
   /** While on, a line that edits, echoes or translates what it carries passes all 256 values untouched. */
   setTransparent?(on: boolean): void;
-  /** Where a line that echoes typing shows it. That is no output of the far end, so it never comes as `data`. */
-  showEchoWith?(show: (bytes: Uint8Array) => void): void;
   /** What `info` says about the line; may be empty. */
   describe(): Promise<string>;
   /** Takes a bounded time. Once it resolves, everything is released. */

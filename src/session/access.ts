@@ -56,7 +56,3 @@ export class OwnerOnly implements Access {
     return this.admits(user) ? undefined : 'permission denied';
   }
 }
-
-export function ownerOnly(owner: User): Access {
-  return new OwnerOnly(owner);
-}

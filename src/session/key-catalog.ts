@@ -2,8 +2,9 @@
 // in the tables in force. It is built again only when one of those changes.
 
 import { SequenceSet } from '../display/key-decoder.ts';
-import { isAnsi, keyWaitMs, terminalKeys } from '../display/terminal-keys.ts';
+import { keyWaitMs, terminalKeys } from '../display/terminal-keys.ts';
 import { encodeText } from '../emulator/encodings.ts';
+import { isAnsi } from '../terminfo/entry.ts';
 import type { Display } from './display.ts';
 import type { KeymapName, MappedKey } from './keymaps.ts';
 

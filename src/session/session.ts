@@ -8,7 +8,7 @@ import { defaultTitle, resolveTarget, type Target } from '../lines/target.ts';
 import { describeError, UserError } from '../os/errors.ts';
 import type { Environment } from '../os/pty.ts';
 import type { Size } from '../os/termios.ts';
-import { type Access, type Actor, ownerOnly, User } from './access.ts';
+import { type Access, type Actor, OwnerOnly, User } from './access.ts';
 import { type Action, Bindings } from './bindings.ts';
 import { Display, type DisplayLink, type Farewell } from './display.ts';
 import { inDungeonWords } from './nethack.ts';
@@ -114,7 +114,7 @@ export class Session {
     readonly services: Services,
   ) {
     this.owner = this.user(ownerName);
-    this.access = ownerOnly(this.owner);
+    this.access = new OwnerOnly(this.owner);
   }
 
   get id(): string {

@@ -26,7 +26,7 @@ export function splitFocus(display: Display, direction: Direction): void {
     throw new UserError('No more space for another region.');
 
   if (extendsParent) {
-    region.weight = totalWeight(parent) / parent.children.length;
+    region.weight = totalWeight(parent.children) / parent.children.length;
     replace(display, focus, parent, [focus, region]);
   } else {
     const split = Object.assign(new Split(direction, [focus, region]), { weight: focus.weight });
@@ -55,13 +55,17 @@ function dissolve(display: Display, split: Split): void {
   const child = split.children[0]!;
   const merges = child instanceof Split && child.direction === split.parent?.direction;
   const panes = merges ? child.children : [child];
-  const scale = split.weight / panes.reduce((sum, { weight }) => sum + weight, 0);
+  const scale = split.weight / totalWeight(panes);
   for (const pane of panes) pane.weight *= scale;
   replace(display, split, split.parent, panes);
 }
 
-function totalWeight({ children }: Split): number {
-  return children.reduce((sum, { weight }) => sum + weight, 0);
+function totalWeight(panes: readonly Pane[]): number {
+  return panes.reduce((sum, { weight }) => sum + weight, 0);
+}
+
+function roomIn(split: Split): number {
+  return split.bounds[split.direction] - barsIn(split);
 }
 
 /** The pane around a region whose size along `direction` is its own to change. */
@@ -74,7 +78,7 @@ function resizable(region: Region, direction: Direction): (Pane & { parent: Spli
 /** The room that the focused region shares with its neighbours along `direction`; undefined if it has none. */
 export function sharedRoom({ focus }: Display, direction: Direction): number | undefined {
   const split = resizable(focus, direction)?.parent;
-  return split && split.bounds[direction] - barsIn(split);
+  return split && roomIn(split);
 }
 
 /** Sets the focused region's size, caption included. Its later neighbours give or take first, then the earlier ones. */
@@ -95,13 +99,30 @@ export function resizeFocus(display: Display, direction: Direction, size: number
   display.layOut();
 }
 
+/** Unlike a resize by a number, this shares all the room among the region's neighbours, and the last makes way for it. */
+export function minimizeFocus(display: Display, direction: Direction): void {
+  const pane = resizable(display.focus, direction);
+  if (!pane) return;
+  const room = roomIn(pane.parent);
+  const neighbours = pane.parent.children.filter((child) => child !== pane);
+  const total = totalWeight(neighbours);
+  pane.weight = minimumSize(pane, direction);
+  let left = room - pane.weight;
+  for (const neighbour of neighbours) {
+    const share = neighbour === neighbours.at(-1) ? left : Math.floor((room * neighbour.weight) / total);
+    neighbour.weight = Math.max(1, share);
+    left -= share;
+  }
+  display.layOut();
+}
+
 export function equalize(display: Display, direction: Direction): void {
   const count = (pane: Pane): number => {
     if (pane instanceof Region) return 1;
     const counts = pane.children.map(count);
     if (pane.direction !== direction) return Math.max(...counts);
     for (const [i, child] of pane.children.entries()) child.weight = counts[i]!;
-    return totalWeight(pane);
+    return totalWeight(pane.children);
   };
   count(display.root);
   display.layOut();

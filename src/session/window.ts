@@ -23,8 +23,6 @@ import { type Tap, TapChain } from './taps.ts';
 import { windowEnvironment } from './window-environment.ts';
 import { WriteQueue } from './write-queue.ts';
 
-export { type Tap, TapStage } from './taps.ts';
-
 export type Alert = 'bell' | 'activity' | 'silence';
 
 /** A line that is being opened, and the input that waits for it. */
@@ -161,6 +159,8 @@ export class Window {
     this.connection = { line, queue };
     line.start({
       data: (bytes) => this.receive(bytes),
+      // Past the taps, so that typing reaches no log, listener or trigger.
+      echo: (bytes) => this.show(bytes),
       drained: () => queue.onDrained(),
       notice: (text) => this.session.events.emit('lineNotice', this, text),
       flow: (enabled) => {

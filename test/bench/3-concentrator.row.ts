@@ -4,6 +4,7 @@ import { Rack } from './concentrators.ts';
 import { cpuPercent, echoTimes, interleave, median, percentile, report, residentMegabytes } from './measure.ts';
 
 const WARM_UP_SECONDS = 5;
+const IDLE_SECONDS = 120;
 const SOAK_SECONDS = Number(process.env.BENCH_SOAK_SECONDS ?? 600);
 
 test('96 logged lines with one viewer stuck', async () => {
@@ -87,15 +88,18 @@ test('512 lines with 32 viewers', async () => {
 });
 
 test('512 idle ports', async () => {
-  const cpu = await interleave(1, ['ttyplex', 'conserver'], async (server) => {
-    const rack = await Rack.start(server, 512);
-    // V8 tidies its heap for a while after start-up.
-    await sleep(30_000);
-    const percent = await cpuPercent(rack.pids, 30);
-    await rack.stop();
-    return percent;
-  });
-  report('512 idle ports', '% of a core', cpu, 'under 0.5%', cpu.ttyplex < 0.5);
+  const racks = { conserver: await Rack.start('conserver', 512), ttyplex: await Rack.start('ttyplex', 512) };
+  // Long enough to take in the one spell in which V8 shrinks its heap, about half a minute after the start.
+  const [ttyplex, conserver] = await Promise.all(
+    [racks.ttyplex, racks.conserver].map(({ pids }) => cpuPercent(pids, IDLE_SECONDS)),
+  );
+  report(
+    `512 idle ports, the first ${IDLE_SECONDS} s`,
+    '% of a core',
+    { ttyplex, conserver },
+    'under 0.5%',
+    ttyplex < 0.5,
+  );
 });
 
 test('cost against the number of lines', async () => {

@@ -23,7 +23,7 @@ export function report(work, unit, figures, target, isMet) {
   const [[first, ours], ...others] = Object.entries(figures);
   const columns = [
     `${first} ${rounded(ours)}`,
-    ...others.map(([name, value]) => `${name} ${rounded(value)} (x${rounded(ours / value)})`),
+    ...others.map(([name, value]) => `${name} ${rounded(value)}${value > 0 ? ` (x${rounded(ours / value)})` : ''}`),
   ];
   console.log(
     `\n${work}, ${unit}\n    ${columns.join('   ')}${target ? `\n    ${isMet ? 'met' : 'MISSED'}: ${target}` : ''}`,

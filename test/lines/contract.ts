@@ -9,9 +9,10 @@ const AWKWARD = Buffer.concat([EVERY_BYTE, Buffer.from('\r\0\r\n\n\r\xff\xff\xff
 
 /** Starts a line and records its events. The line is closed with the test. */
 export function record(line) {
-  const seen = { data: '', drains: 0, notices: [], drops: [], flows: [], ends: [], dataAtEnd: undefined };
+  const seen = { data: '', echo: '', drains: 0, notices: [], drops: [], flows: [], ends: [], dataAtEnd: undefined };
   line.start({
     data: (bytes) => (seen.data += bytes.toString('latin1')),
+    echo: (bytes) => (seen.echo += bytes.toString('latin1')),
     drained: () => seen.drains++,
     notice: (text) => seen.notices.push(text),
     dropped: (count, cause) => seen.drops.push({ count, cause }),

@@ -1,7 +1,8 @@
 // A listener in the test's own process, in front of a port that records what reaches it.
 
 import { onTestFinished } from 'vitest';
-import { parseListener, startListener } from '../../src/appliance/listeners/index.ts';
+import { startListener } from '../../src/appliance/listeners/listener.ts';
+import { parseListener } from '../../src/appliance/listeners/spec.ts';
 import { Seat } from '../../src/appliance/seat.ts';
 import { Arguments } from '../../src/commands/arguments.ts';
 import { assembleSession } from '../../src/daemon/assemble.ts';

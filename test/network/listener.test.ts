@@ -1,8 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { startListener } from '../../src/appliance/listeners/index.ts';
-import { MAX_CLIENTS } from '../../src/appliance/listeners/listener.ts';
+import { MAX_CLIENTS, startListener } from '../../src/appliance/listeners/listener.ts';
 import { matcherFor } from '../../src/appliance/listeners/spec.ts';
-import { TapStage } from '../../src/session/window.ts';
+import { TapStage } from '../../src/session/taps.ts';
 import { LentPort, parse } from './lent-port.ts';
 import { BINARY, BREAK, DO, DONT, doubled, ECHO, EVERY_BYTE, Peer, SGA, WILL, WONT } from './peers.ts';
 

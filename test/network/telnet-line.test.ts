@@ -36,8 +36,7 @@ async function connected(options = {}) {
 
 async function started(options = {}) {
   const { line, peer } = await connected(options);
-  const seen = Object.assign(record(line), { echo: '' });
-  line.showEchoWith((echo) => (seen.echo += echo.toString('latin1')));
+  const seen = record(line);
   return { line, peer, seen, type: (text) => line.write(bytes(text)) };
 }
 

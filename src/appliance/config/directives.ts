@@ -10,7 +10,7 @@ import type { Rotation } from '../../os/append-file.ts';
 import { UserError } from '../../os/errors.ts';
 import { findProgram } from '../../os/files.ts';
 import { DEFAULT_SIZE } from '../../session/session.ts';
-import { LISTEN_USAGE, parseAddress, parseListener } from '../listeners/index.ts';
+import { LISTEN_USAGE, parseAddress, parseListener } from '../listeners/spec.ts';
 import { checkName, compilePattern, parsePatterns } from '../patterns.ts';
 import { parseSteps } from '../sequence.ts';
 import { type Config, DEFAULT_ROTATION, describePlace, type Place, type Placed, type PortSpec } from './model.ts';

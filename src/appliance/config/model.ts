@@ -8,7 +8,7 @@ import type { Rotation } from '../../os/append-file.ts';
 import type { Environment } from '../../os/pty.ts';
 import type { Size } from '../../os/termios.ts';
 import type { Action } from '../../session/bindings.ts';
-import type { ListenerSpec } from '../listeners/index.ts';
+import type { ListenerSpec } from '../listeners/spec.ts';
 import type { Step } from '../sequence.ts';
 
 export const DEFAULT_CONFIG = '/etc/ttyplex/ttyplexd.conf';

@@ -4,7 +4,7 @@ import type { FileHandle } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { generationsOf, openLog, type Rotation } from '../../os/append-file.ts';
 import { LogFile } from '../../os/log-file.ts';
-import { type Tap, TapStage } from '../../session/window.ts';
+import { type Tap, TapStage } from '../../session/taps.ts';
 import type { Port } from '../port.ts';
 import { ReadableLog } from './readable-log.ts';
 import type { TranscriptReader } from './transcript.ts';

@@ -4,7 +4,8 @@ import { StringDecoder } from 'node:string_decoder';
 import type Iconv from 'iconv-lite';
 import { requireOnDemand } from '../../os/package.ts';
 import { LineMapper } from '../../session/linemap.ts';
-import { type Tap, TapStage, type Window } from '../../session/window.ts';
+import { type Tap, TapStage } from '../../session/taps.ts';
+import type { Window } from '../../session/window.ts';
 import { PlainText } from './plain-text.ts';
 
 export interface TranscriptReader {

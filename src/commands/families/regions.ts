@@ -1,11 +1,12 @@
 import { UserError } from '../../os/errors.ts';
 import type { Display } from '../../session/display.ts';
-import { type Direction, minimumSize, type Pane } from '../../session/region.ts';
+import type { Direction } from '../../session/region.ts';
 import {
   across,
   enforceFocusMinimum,
   equalize,
   FOCUS_MOVES,
+  minimizeFocus,
   neighbourOfFocus,
   removeFocus,
   resizeFocus,
@@ -34,28 +35,12 @@ function directionsFor({ focus }: Display, flags: readonly ResizeFlag[]): Direct
   return [flags.includes('-p') ? across(direction) : direction];
 }
 
-/** Unlike a resize by a number, this shares all the room among the region's neighbours, and the last makes way for it. */
-function minimize(display: Display, direction: Direction, room: number): void {
-  let pane: Pane = display.focus;
-  while (pane.parent!.direction !== direction) pane = pane.parent!;
-  const neighbours = pane.parent!.children.filter((child) => child !== pane);
-  const total = neighbours.reduce((sum, { weight }) => sum + weight, 0);
-  pane.weight = minimumSize(pane, direction);
-  let left = room - pane.weight;
-  for (const neighbour of neighbours) {
-    const share = neighbour === neighbours.at(-1) ? left : Math.floor((room * neighbour.weight) / total);
-    neighbour.weight = Math.max(1, share);
-    left -= share;
-  }
-  display.layOut();
-}
-
 function resize(display: Display, direction: Direction, amount: string): void {
   const room = sharedRoom(display, direction);
   const [, sign, digits, percent] = AMOUNT.exec(amount)!;
   if (amount === '=') return equalize(display, direction);
   if (room === undefined) return;
-  if (amount === 'min') return minimize(display, direction, room);
+  if (amount === 'min') return minimizeFocus(display, direction);
   if (digits === undefined) return resizeFocus(display, direction, LARGEST);
   const cells = percent ? Math.round((room * Number(digits)) / 100) : Number(digits);
   const bar = Number(direction === 'cols' && !percent);

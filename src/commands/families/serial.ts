@@ -53,8 +53,6 @@ export const serialFamily: Family = {
   title: 'Serial lines',
   install({ events }) {
     events.on('windowAdded', applyDeviceDefaults);
-    // Past the taps, so that typing reaches no log, listener or trigger.
-    events.on('lineOpened', (window, line) => line.showEchoWith?.((bytes) => window.show(bytes)));
   },
   commands: [
     command({

@@ -1,6 +1,6 @@
 import { mkdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
-import { describeTerminal } from '../../display/describe.ts';
+import { terminalFacts } from '../../display/facts.ts';
 import { failedTo } from '../../os/errors.ts';
 import { writeBytes } from '../../os/files.ts';
 import { bytesOfText } from '../../os/text.ts';
@@ -61,7 +61,7 @@ export const termcapFamily: Family = {
       needs: 'display',
       right: 'view',
       run({ display, origin, say }) {
-        const facts = describeTerminal(display.terminal);
+        const facts = terminalFacts(display.terminal);
         const line = facts.join(', ');
         if (origin === 'remote' || origin === 'query' || line.length <= display.terminal.size.cols) say(line);
         else showDocument(display.focus, { title: 'This terminal', lines: (width) => inColumns(facts, width) });

@@ -7,7 +7,7 @@ import { statusOf } from '../../appliance/status.ts';
 import { pictureOf } from '../../commands/families/logging.ts';
 import { UserError } from '../../os/errors.ts';
 import { printable } from '../../os/text.ts';
-import { challengesToAttach, isProtected } from '../../session/rights/passwords.ts';
+import { isProtected } from '../../session/rights/passwords.ts';
 import { addClientDisplay } from '../client-display.ts';
 import { passGate } from '../password-gate.ts';
 import type { Client, RequestHandler } from '../requests.ts';
@@ -54,13 +54,7 @@ function unlessProtected(handler: RequestHandler): RequestHandler {
 async function attachConsole(appliance: Appliance, client: Client, request: ConsoleRequest): Promise<'open'> {
   const { session, attendance } = appliance;
   const { user, connection } = client;
-  let { terminal } = request;
-  // While it asks for a password, the terminal may change size and the user may lose their rights.
-  connection.onMessage = (event) => {
-    if (event.type === 'resize') terminal = { ...terminal, size: event.size };
-  };
-  if (isProtected(session, user)) await passGate(connection, await challengesToAttach(session, user));
-  if (session.isEnding || !session.access.admits(user)) throw new UserError(`session ${session.id} is not open to you`);
+  const terminal = isProtected(session, user) ? await passGate(client, request.terminal) : request.terminal;
   const port = request.port === undefined ? undefined : findPort(appliance, client, request.port);
   const wanted = request.force === true ? port : undefined;
   const refusal = wanted && attendance.refuseByRights(user, wanted);

@@ -4,7 +4,7 @@ import type { LogSnapshot } from '../../appliance/logs/port-logs.ts';
 import { OutputDecoder } from '../../appliance/logs/transcript.ts';
 import type { Port } from '../../appliance/port.ts';
 import { UserError } from '../../os/errors.ts';
-import { type Tap, TapStage } from '../../session/window.ts';
+import { type Tap, TapStage } from '../../session/taps.ts';
 import type { Client } from '../requests.ts';
 
 const LF = 0x0a;

@@ -46,7 +46,6 @@ export class TelnetLine extends NetworkLine implements Line {
   readonly canWait = true;
   private readonly editor: LineEditor;
   private size: Size;
-  private showEcho: ((bytes: Uint8Array) => void) | undefined;
   /** While the line is transparent: the directions that were not binary before. */
   private madeBinary: Side[] | undefined;
   private binaryTimer: NodeJS.Timeout | undefined;
@@ -99,10 +98,6 @@ export class TelnetLine extends NetworkLine implements Line {
     this.binaryTimer = setTimeout(() => this.stopAwaitingBinary(), BINARY_ANSWER_MS);
   }
 
-  showEchoWith(show: (bytes: Uint8Array) => void): void {
-    this.showEcho = show;
-  }
-
   async describe(): Promise<string> {
     const flags = FLAGS.filter(([, side, option]) => this.telnet.options.isOn(side, option));
     return `[${flags.map(([letter]) => letter).join('')}]`;
@@ -146,7 +141,7 @@ export class TelnetLine extends NetworkLine implements Line {
 
   /** A write can come from inside the emulator, as its reply to a query, so the echo waits for that call to return. */
   private echo(bytes: Uint8Array): void {
-    if (this.echoes) queueMicrotask(() => this.showEcho?.(bytes));
+    if (this.echoes) queueMicrotask(() => this.events?.echo?.(bytes));
   }
 
   private stopAwaitingBinary(): void {

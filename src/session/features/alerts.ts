@@ -4,7 +4,8 @@ import { attachment } from '../attachment.ts';
 import { displaysShowing } from '../device-requests.ts';
 import type { Display } from '../display.ts';
 import type { Session } from '../session.ts';
-import { type Alert, type Tap, TapStage, type Window } from '../window.ts';
+import { type Tap, TapStage } from '../taps.ts';
+import type { Alert, Window } from '../window.ts';
 
 class Monitor implements Tap {
   readonly stage = TapStage.Observe;

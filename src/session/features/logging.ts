@@ -5,7 +5,8 @@ import { LogFile } from '../../os/log-file.ts';
 import { bytesOfText } from '../../os/text.ts';
 import { attachment } from '../attachment.ts';
 import type { Session } from '../session.ts';
-import { type Tap, TapStage, type Window } from '../window.ts';
+import { type Tap, TapStage } from '../taps.ts';
+import type { Window } from '../window.ts';
 
 export const timeStampsOf = attachment((_: Session) => ({
   on: false,

@@ -4,7 +4,8 @@ import { UserError } from '../../os/errors.ts';
 import type { Actor } from '../access.ts';
 import { attachment } from '../attachment.ts';
 import type { Session } from '../session.ts';
-import { type Tap, TapStage, type Window } from '../window.ts';
+import { type Tap, TapStage } from '../taps.ts';
+import type { Window } from '../window.ts';
 
 class MultiInput {
   private readonly taps = new Map<Window, Tap>();

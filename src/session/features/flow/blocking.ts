@@ -5,7 +5,8 @@
 import { attachment } from '../../attachment.ts';
 import type { Display } from '../../display.ts';
 import type { Session } from '../../session.ts';
-import { TapStage, type Window } from '../../window.ts';
+import { TapStage } from '../../taps.ts';
+import type { Window } from '../../window.ts';
 import { mayHold, setHeld } from './holds.ts';
 
 class Backlog {

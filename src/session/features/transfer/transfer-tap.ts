@@ -4,7 +4,8 @@
 import type { Actor } from '../../access.ts';
 import { attachment } from '../../attachment.ts';
 import type { Display } from '../../display.ts';
-import { type Tap, TapStage, type Window } from '../../window.ts';
+import { type Tap, TapStage } from '../../taps.ts';
+import type { Window } from '../../window.ts';
 import { occupantOf, requireVacant } from '../exec/occupant.ts';
 import { FrameType, type Mark, MarkScanner } from './headers.ts';
 import { AFTER_CANCEL, AFTER_HEADER, Skipper } from './leftovers.ts';
