@@ -6,6 +6,8 @@ import { latin1 } from './headers.ts';
 
 const MAX_TAIL_BYTES = 64 * 1024;
 const NOT_TEXT = /[\x00-\x06\x0e-\x1a\x1c-\x1f\x7f-\x9f\udc80-\udcff]/u;
+/** A packet's last bytes may pass for text. An ESC among them would swallow what follows, or change the character set. */
+const STRAY_ESCAPE = /^[^\n]*\x1b(?!\[[0-?]*[@-~]|\]\d;|\(B)|\x1b\[?$/g;
 
 const HEADER_END = /\r?[\n\x8a]?\x11?/.source;
 /** inetutils telnetd may add NULs here. After the opening header they are passed on like any other byte. */
@@ -50,7 +52,7 @@ export class Tail {
 
   /** The end of it, from where it reads as text. */
   take(): Buffer {
-    const text = textOfBytes(this.bytes).split(NOT_TEXT).at(-1)!;
+    const text = textOfBytes(this.bytes).split(NOT_TEXT).at(-1)!.replace(STRAY_ESCAPE, '');
     this.bytes = Buffer.alloc(0);
     return bytesOfText(text);
   }
