@@ -8,9 +8,9 @@ import type { Row } from './row.ts';
 /** Bounds a window whose every cell has its own colour. The oldest rows go first. */
 const MAX_BYTES = 256 * 1024 * 1024;
 /** An array is made this much larger than its contents, and is kept while they fill between these shares of it. */
-const GROWTH = 1.4;
+const GROWTH = 1.25;
 const MIN_FILL = 0.25;
-const MAX_FILL = 0.8;
+const MAX_FILL = 0.875;
 const SPARE_ROWS = 64;
 
 const NO_BYTES = new DataView(new ArrayBuffer(0));
