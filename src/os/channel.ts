@@ -18,6 +18,8 @@ export interface ChannelEvents {
   status?(status: number): void;
 }
 
+/** Small writes are joined up to this size, so that the cost of a backlog follows its bytes. */
+const JOINED_BYTES = 4096;
 /** Bounds `readRemaining` when something keeps writing. A pty holds far less. */
 const MAX_REMAINING_READS = 256;
 
@@ -48,8 +50,7 @@ export class Channel implements Member {
     if (this.stopped || bytes.length === 0) return this.unsentBytes === 0;
     const taken = this.unsentBytes === 0 ? this.offer(bytes) : 0;
     if (taken === bytes.length) return true;
-    this.unsent.push(Buffer.from(bytes.subarray(taken)));
-    this.unsentBytes += bytes.length - taken;
+    this.hold(bytes.subarray(taken));
     this.update();
     return false;
   }
@@ -123,6 +124,13 @@ export class Channel implements Member {
     }
     this.update();
     this.events.drained?.();
+  }
+
+  private hold(bytes: Uint8Array): void {
+    const { unsent } = this;
+    const joins = (unsent.at(-1)?.length ?? Infinity) + bytes.length <= JOINED_BYTES;
+    unsent.push(joins ? Buffer.concat([unsent.pop()!, bytes]) : Buffer.from(bytes));
+    this.unsentBytes += bytes.length;
   }
 
   /** After a write error the bytes have nowhere to go. The read side reports the hang-up. */

@@ -74,8 +74,9 @@ export class PumpSet {
   }
 
   watch(fd: number, member: Member, wanted: number): void {
-    this.poller ??= check(addon.createPoller(() => this.onReady()));
-    check(addon.watch(this.poller, fd, wanted));
+    // All get their descriptors at once: by the time that a line changes sets, none may be left.
+    for (const set of Object.values(PUMP_SETS)) set.poller ??= check(addon.createPoller(() => set.onReady()));
+    check(addon.watch(this.poller!, fd, wanted));
     this.members.set(fd, member);
     this.rearm();
   }

@@ -27,6 +27,20 @@ describe('an appliance', () => {
     await appliance.logs('kept', '| still here\n');
   });
 
+  it('that has no descriptor left logs all of a burst on a port that nobody watches', async () => {
+    const box = new Sandbox();
+    const device = box.device();
+    const appliance = await startAppliance(box, 'logdir logs\nport sw1 ./device 9600');
+    device.write('open\r\n');
+    await expect.poll(() => appliance.raw('sw1')).toBe('open\r\n');
+    await appliance.logs('sw1', '| open');
+    execFileSync('prlimit', [`--pid=${appliance.daemon.pid}`, '--nofile=3:']);
+    const burst = Array.from({ length: 100_000 }, (_, n) => `${n}\r\n`).join('');
+    device.write(burst);
+    await expect.poll(() => appliance.raw('sw1').length).toBe(`open\r\n${burst}`.length);
+    expect(appliance.daemon.out).not.toContain('internal error');
+  });
+
   it.each([
     ['allow nobody read sw1', 0o700, true],
     ['allow nobody read sw1', 0o755, false],

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { closeSync, constants, openSync } from 'node:fs';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
+import { addon } from '../../src/os/addon.ts';
 import { Channel } from '../../src/os/channel.ts';
 import { Haste } from '../../src/os/haste.ts';
 import { giveWayToKey, Urgency } from '../../src/os/pump.ts';
@@ -38,23 +39,39 @@ describe('haste', () => {
   });
 });
 
+/** A channel on the far side of a simulated device. */
+function channelAt(device, data = () => {}) {
+  const fd = openSync(device.path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK);
+  Termios.read(fd).makeRaw().apply(fd);
+  const channel = new Channel(fd, { data, end() {} });
+  onTestFinished(() => {
+    channel.stop();
+    closeSync(fd);
+  });
+  return channel;
+}
+
+it('a backlog of many small writes leaves in few large ones', async () => {
+  const device = new Sandbox().device();
+  const channel = channelAt(device);
+  const pieces = Array.from({ length: 100_000 }, (_, n) => `${n}\n`);
+  for (const piece of pieces) channel.write(Buffer.from(piece));
+  expect(channel.backlog).toBeGreaterThan(400_000);
+  const write = vi.spyOn(addon, 'write');
+  onTestFinished(() => write.mockRestore());
+  await expect.poll(() => device.received.length).toBe(pieces.join('').length);
+  expect(device.received).toBe(pieces.join(''));
+  expect(write.mock.calls.length).toBeLessThan(5000);
+});
+
 it.each(['Prompt', 'Steady', 'Patient'])('%s channels get every byte while keys never stop', async (urgency) => {
   const box = new Sandbox();
   const lines = Array.from({ length: 40 }, (_, n) => {
     const device = box.device(`device${n}`);
-    const fd = openSync(device.path, constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK);
-    Termios.read(fd).makeRaw().apply(fd);
     const line = { sent: randomBytes(50_000), chunks: [] };
-    const channel = new Channel(fd, {
-      data(bytes) {
-        line.chunks.push(Buffer.from(bytes));
-        giveWayToKey();
-      },
-      end() {},
-    });
-    onTestFinished(() => {
-      channel.stop();
-      closeSync(fd);
+    const channel = channelAt(device, (bytes) => {
+      line.chunks.push(Buffer.from(bytes));
+      giveWayToKey();
     });
     channel.setUrgency(Urgency[urgency]);
     device.write(line.sent);
