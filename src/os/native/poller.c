@@ -18,6 +18,8 @@ enum {
   MAX_EVENTS = 1024,
   /* One member's share of a turn, which bounds how long a flood delays the others. */
   TURN_BYTES = 32 * 1024,
+  /* Reads can keep pace with a slow writer, and would then spend many milliseconds on those bytes. */
+  TURN_NANOSECONDS = 300 * 1000,
   /* A tty hands over 4 kB at most. After a much shorter read, another would only find it empty. */
   SHORT_READ = 1024,
   /* Data, then a status or an end, then writable. */
@@ -109,6 +111,7 @@ FUNCTION(js_watch) {
 static struct record *read_member(int fd, bool packets, struct span *arena, struct record *record) {
   size_t limit = arena->size < TURN_BYTES ? arena->size : TURN_BYTES, total = 0;
   struct record last = {fd, RECORD_DATA, 0};
+  uint64_t deadline = uv_hrtime() + TURN_NANOSECONDS;
   while (total < limit) {
     /* In packet mode each read starts with a status byte, which is 0 before data. */
     uint8_t status = 0;
@@ -123,7 +126,7 @@ static struct record *read_member(int fd, bool packets, struct span *arena, stru
       break;
     }
     total += count - packets;
-    if (count < SHORT_READ) break;
+    if (count < SHORT_READ || uv_hrtime() > deadline) break;
   }
   if (total) *record++ = (struct record){fd, RECORD_DATA, total};
   if (last.kind != RECORD_DATA) *record++ = last;
