@@ -1,7 +1,7 @@
 // Messages and terminal bytes, both ways over a socket. Junk ends the connection, and so does half a close.
 //
-// The socket is served by the pump, as lines are. A key and its echo cross it four times, and Node's streams would add
-// a third to that round trip.
+// The socket is served by the pump, as lines are. A key and its echo cross it four times, and Node's streams would
+// make that round trip slower.
 
 import { closeSync } from 'node:fs';
 import { ioctl } from '../os/addon.ts';
