@@ -6,13 +6,15 @@ import { PtyEnd } from './pty-end.ts';
 
 /** A program on a pty, shown on an xterm.js. For a terminal that is not ANSI, add a simulator to `listeners`. */
 export class TestTerminal extends PtyEnd {
-  /** The exit status, once there is one. */
+  /** The exit status, once the program has ended and all its output is on the glass. */
   status = undefined;
 
   constructor(argv, { env, cwd, cols = 80, rows = 24, emulate = true }) {
     const child = forkOnPty({ file: argv[0], argv, env, cwd, size: { cols, rows }, utf8: true }, (status) => {
       if (!this.closed) this.channel.readRemaining();
-      this.status = status;
+      // xterm.js parses later, in the order of the writes.
+      if (emulate) this.xterm.write('', () => (this.status = status));
+      else this.status = status;
     });
     super(child.master, child.path);
     this.pid = child.pid;
