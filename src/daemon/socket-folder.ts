@@ -5,8 +5,7 @@ import { chmodSync, closeSync, constants, lstatSync, mkdirSync, openSync, readdi
 import { basename, dirname, join, resolve } from 'node:path';
 import { addon, check } from '../os/addon.ts';
 import { errorCode, failedTo, UserError } from '../os/errors.ts';
-
-type Environment = Record<string, string | undefined>;
+import type { Environment } from '../os/pty.ts';
 
 const SYSTEM_FOLDER = '/run/ttyplex';
 const MAX_ADDRESS_BYTES = 107;

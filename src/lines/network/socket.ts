@@ -3,6 +3,7 @@
 import { connect, isIP, type LookupFunction, type Socket } from 'node:net';
 import { addon } from '../../os/addon.ts';
 import { describeError, errorCode, UserError } from '../../os/errors.ts';
+import { descriptorOf } from '../../os/sockets.ts';
 import { type Address, describeAddress } from './address.ts';
 
 const CONNECT_TIMEOUT_MS = 10_000;
@@ -72,8 +73,7 @@ function describeConnectError(error: Error): string {
 /** Telnet marks an interrupt with one urgent byte, which the kernel would otherwise cut out of the stream. */
 export function tune(socket: Socket): void {
   socket.setNoDelay(true).setKeepAlive(true, KEEPALIVE_IDLE_MS);
-  // Node has no public way to a socket's descriptor.
-  addon.keepUrgentInline((socket as unknown as { _handle: { fd: number } })._handle.fd);
+  addon.keepUrgentInline(descriptorOf(socket));
 }
 
 /**
